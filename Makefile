@@ -1,0 +1,43 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: install demo app test lint bench docs
+
+install: $(VENV)/.core
+
+demo: $(VENV)/.core
+	$(BIN)/herders demo
+
+app: $(VENV)/.app
+	$(BIN)/herders app
+
+test: $(VENV)/.dev
+	$(BIN)/python -m pytest -n 2
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	@rm -rf build/typecheck && mkdir -p build/typecheck/herders
+	@ln -s "$(CURDIR)"/src/herders/*.py* "$(CURDIR)"/abm "$(CURDIR)"/analysis \
+		"$(CURDIR)"/experiments build/typecheck/herders
+	$(BIN)/mypy
+
+bench: $(VENV)/.core
+	$(BIN)/python bench/speed.py
+
+docs: $(VENV)/.core
+	$(BIN)/python docs/write_parameters.py
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+		"herders needs Python 3.11 or later: run make with PYTHON=/path/to/python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.core: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/.app $(VENV)/.dev: $(VENV)/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	@touch $@ $(VENV)/.core

@@ -1,0 +1,1 @@
+"""Checked settings: their schema, dotted keys and TOML form."""

@@ -1,0 +1,60 @@
+"""The entry point: gathers the commands, and turns errors into one line and an exit status.
+
+Commands import what they need when they run, so that ``herders --help`` is quick.
+"""
+
+import io
+import sys
+from importlib import metadata
+from typing import Annotated, NoReturn
+
+import typer
+
+from herders.abm.errors import HerdersError, InputError
+from herders.experiments.cli import field, published
+
+app = typer.Typer(
+    help="Reindeer herders on a shared pasture: simulate them, and check them against theory.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for module in (published, field):
+    app.add_typer(module.commands)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"herders {metadata.version('herders')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _flags(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Holds the flags that come before a command."""
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    print(message, file=sys.stderr)
+    sys.exit(status)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # an ASCII terminal has no "km²"
+    try:
+        app(prog_name="herders")
+    except HerdersError as error:
+        _fail(f"error: {error}", 2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        _fail("error: out of memory; use fewer workers, herders or years", 1)
+    except SystemExit as leaving:
+        if leaving.code == 130:  # how Typer passes on Ctrl-C
+            _fail("Stopped. Finished work is kept: run the same command again to resume.", 130)
+        raise

@@ -1,0 +1,102 @@
+"""What commands print: findings on standard output, progress on standard error."""
+
+import json
+import math
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from typing import Any
+
+from rich import box
+from rich import progress as bars
+from rich import table as rich_table
+from rich.console import Console
+
+from herders.abm.errors import HerdersError
+from herders.experiments.progress import Progress
+from herders.experiments.reports.page import Findings, Page, Table, Text
+
+
+def _console(*, stderr: bool = False) -> Console:
+    """A console that takes no text for markup, and that does not squeeze piped tables."""
+    width = None if (sys.stderr if stderr else sys.stdout).isatty() else 120
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar for each task, from when it first reports. Anything printed meanwhile joins it."""
+    display = bars.Progress(
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.MofNCompleteColumn(),
+        bars.TimeRemainingColumn(elapsed_when_finished=True),
+        console=_console(stderr=True),
+        refresh_per_second=4,
+    )
+    tasks: dict[str, bars.TaskID] = {}
+
+    def advance(task: str, done: int, total: int) -> None:
+        if task not in tasks:
+            display.start()
+            tasks[task] = display.add_task(task, total=total, completed=done)
+        display.update(tasks[task], completed=done, total=total)
+
+    with redirect_stdout(sys.stderr):
+        try:
+            yield advance
+        finally:
+            if tasks:
+                display.stop()
+
+
+def show(findings: Findings, *, as_json: bool) -> None:
+    """Print a command's findings and say where they are saved, then raise any failure."""
+    if as_json:
+        print_json(findings.to_json())
+    else:
+        print_page(findings.page())
+    if not findings.folder.temporary:
+        where = f"Report: {findings.folder.path / 'report.html'}"
+        print(where, file=sys.stderr if as_json else sys.stdout)
+    if failure := findings.failure():
+        raise HerdersError(failure)
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(_finite(value), indent=2))
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no NaN or infinity, so they become null."""
+    if isinstance(value, dict):
+        return {key: _finite(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(inner) for inner in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def print_page(page: Page) -> None:
+    console = _console()
+    console.print(page.title, style="bold")
+    console.print(page.finding, end="\n\n")
+    for block in page.blocks:
+        if isinstance(block, Table) and block.in_terminal:
+            print_table(block)
+        elif isinstance(block, Text) and (block.warning or block.in_terminal):
+            console.print(block.text, style="bold red" if block.warning else None, end="\n\n")
+
+
+def print_table(table: Table) -> None:
+    console = _console()
+    drawn = rich_table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for column, heading in enumerate(table.header):
+        numeric = table.is_numeric(column)
+        drawn.add_column(heading, justify="right" if numeric else "left", overflow="fold")
+    for row in table.rows:
+        drawn.add_row(*row)
+    console.print(table.title, style="bold")
+    console.print(drawn)
+    if table.note:
+        console.print(table.note, style="dim")
+    console.print()

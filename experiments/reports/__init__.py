@@ -1,0 +1,1 @@
+"""Findings as a page, for the browser and the terminal."""

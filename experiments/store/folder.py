@@ -1,0 +1,212 @@
+"""A results folder: its manifest, its lock, and writes that are whole or absent."""
+
+import json
+import os
+import platform
+import shutil
+import tempfile
+import weakref
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import metadata
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import filelock
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from herders.abm.errors import HerdersError, InputError
+from herders.abm.settings.keys import flatten, join_key
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+_LOCK = ".lock"
+_LIBRARIES = ("mesa", "numpy", "numba", "scipy", "pandas", "pyarrow", "networkx")
+
+
+@dataclass(frozen=True)
+class Numbered:
+    """The first of `path`, `path-2`, ... that is free or already holds the same experiment."""
+
+    path: Path
+
+
+# Where results go. With None they last only as long as the Python object that holds them.
+Destination = str | Path | Numbered | None
+
+
+class ResultsFolder:
+    """Reads and writes the files of one experiment."""
+
+    def __init__(self, path: Path, *, temporary: bool = False) -> None:
+        self.path = path
+        self.temporary = temporary
+        if temporary:
+            weakref.finalize(self, shutil.rmtree, path, ignore_errors=True)
+
+    @cached_property
+    def manifest(self) -> dict[str, Any]:
+        if not self.has(MANIFEST):
+            raise InputError(f"{self.path}: not a results folder, as it has no {MANIFEST}")
+        manifest = self.read_json(MANIFEST)
+        if not isinstance(manifest, dict) or not {"format_version", "kind", "asked"} <= {*manifest}:
+            raise InputError(f"{self.path / MANIFEST}: not written by herders; use another folder")
+        if manifest["format_version"] != FORMAT_VERSION:
+            raise InputError(
+                f"{self.path}: saved in format {manifest['format_version']}, and this release "
+                f"reads format {FORMAT_VERSION}; upgrade herders"
+            )
+        return manifest
+
+    @property
+    def kind(self) -> str:
+        return str(self.manifest["kind"])
+
+    @property
+    def asked(self) -> dict[str, Any]:
+        """Everything that decides the results."""
+        return dict(self.manifest["asked"])
+
+    def has(self, name: str) -> bool:
+        return (self.path / name).exists()
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep other processes out. The system lifts the lock if this process is killed."""
+        lock = filelock.FileLock(self.path / _LOCK)
+        try:
+            lock.acquire(blocking=False)
+        except filelock.Timeout:
+            raise InputError(
+                f"{self.path}: in use by another herders process; wait for it, or use another --out"
+            ) from None
+        except OSError as error:
+            raise self._unwritable(self.path, error) from None
+        try:
+            yield
+        finally:
+            lock.release()
+
+    @contextmanager
+    def writing(self, name: str) -> Iterator[Path]:
+        """A hidden path to write to, which takes the place of `name` once it is whole."""
+        target = self.path / name
+        draft = target.with_name(f".{target.name}.draft")
+        try:
+            target.parent.mkdir(exist_ok=True)
+            yield draft
+            draft.replace(target)
+        except OSError as error:
+            raise self._unwritable(target, error) from None
+        finally:
+            with suppress(OSError):
+                draft.unlink()
+
+    @staticmethod
+    def _unwritable(path: Path, error: OSError) -> HerdersError:
+        reason = os.strerror(error.errno) if error.errno else str(error)
+        return HerdersError(
+            f"{path}: cannot be written ({reason}). Finished work is kept: make room or allow "
+            "writing, then run the same command again"
+        )
+
+    def write_bytes(self, name: str, data: bytes | memoryview) -> None:
+        with self.writing(name) as draft:
+            draft.write_bytes(data)
+
+    def write_text(self, name: str, text: str) -> None:
+        self.write_bytes(name, text.encode())
+
+    def write_json(self, name: str, value: Any) -> None:
+        self.write_text(name, json.dumps(value, indent=2, ensure_ascii=False) + "\n")
+
+    def write_table(self, name: str, table: pd.DataFrame) -> None:
+        """Save `table` as `name`.parquet."""
+        self.write_bytes(f"{name}.parquet", table.to_parquet(index=False))
+
+    @contextmanager
+    def reading(self, name: str) -> Iterator[Path]:
+        """The path of a file, with any failure to read it put in words."""
+        try:
+            yield self.path / name
+        except FileNotFoundError:
+            raise InputError(
+                f"{self.path / name}: missing; run the command that made this folder again"
+            ) from None
+        except (OSError, pa.ArrowInvalid, json.JSONDecodeError, UnicodeError):
+            raise InputError(
+                f"{self.path / name}: damaged; run the command that made this folder again"
+            ) from None
+
+    def read_json(self, name: str) -> Any:
+        with self.reading(name) as path:
+            return json.loads(path.read_text("utf-8"))
+
+    def read_table(self, name: str, columns: Sequence[str] | None = None) -> pd.DataFrame:
+        """The table `name`.parquet, whether it is a file or a folder of parts."""
+        with self.reading(f"{name}.parquet") as path:
+            return pq.read_table(path, columns=columns).to_pandas()
+
+
+@contextmanager
+def claim(out: Destination, kind: str, asked: Mapping[str, Any]) -> Iterator[ResultsFolder]:
+    """Lock a folder for this experiment. One that holds anything else is refused, untouched."""
+    request = json.loads(json.dumps({"kind": kind, "asked": asked}))
+    if out is None:
+        folder = ResultsFolder(Path(tempfile.mkdtemp(prefix="herders-")), temporary=True)
+    elif isinstance(out, Numbered):
+        paths = (Path(f"{out.path}-{n}") if n > 1 else out.path for n in count(1))
+        folder = ResultsFolder(next(path for path in paths if not _obstacle(path, request)))
+    else:
+        folder = ResultsFolder(Path(out).expanduser())
+    _refuse_obstacle(folder.path, request)
+    try:
+        folder.path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        problem = f"{folder.path}: cannot be created ({error.strerror}); use another --out"
+        raise InputError(problem) from None
+    with folder.locked():
+        _refuse_obstacle(folder.path, request)  # another process may have come first
+        if not folder.has(MANIFEST):
+            header = {"format_version": FORMAT_VERSION, "versions": versions()}
+            folder.write_json(MANIFEST, header | request)
+        yield folder
+
+
+def versions() -> dict[str, str]:
+    installed = {name: metadata.version(name) for name in ("herders", *_LIBRARIES)}
+    return installed | {"python": platform.python_version()}
+
+
+def _refuse_obstacle(path: Path, request: dict[str, Any]) -> None:
+    if obstacle := _obstacle(path, request):
+        raise InputError(f"{path}: {obstacle}; use another --out, or delete it first")
+
+
+def _obstacle(path: Path, request: dict[str, Any]) -> str | None:
+    """Why `path` cannot take the requested experiment, if it cannot."""
+    if not path.exists():
+        return None
+    if not path.is_dir():
+        return "is a file, not a folder"
+    if not (path / MANIFEST).exists():
+        visible = any(not entry.name.startswith(".") for entry in path.iterdir())
+        return "already holds other files" if visible else None
+    try:
+        manifest = ResultsFolder(path).manifest
+    except InputError:
+        return f"holds a {MANIFEST} that this release cannot read"
+    if manifest["kind"] != request["kind"]:
+        return f"holds the results of '{manifest['kind']}'"
+    saved, wanted = dict(flatten(manifest["asked"])), dict(flatten(request["asked"]))
+    for key in wanted | saved:
+        if saved.get(key) != wanted.get(key):
+            there, here = (f"{side.get(key, 'not set')!s:.60}" for side in (saved, wanted))
+            name = join_key(key).removeprefix("scenario.")
+            return f"holds a different experiment ({name} is {there} there and {here} here)"
+    return None

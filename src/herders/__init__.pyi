@@ -1,0 +1,1 @@
+from .abm.errors import InputError as InputError
