@@ -2,7 +2,10 @@
 
 import difflib
 import importlib
-from collections.abc import Iterable
+import traceback
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from types import ModuleType
 
 
@@ -32,3 +35,23 @@ def require(module: str, extra: str) -> ModuleType:
             f"this needs {module}, which is not installed: in the herders folder, run "
             f'pip install ".[{extra}]"'
         ) from error
+
+
+def in_one_line(error: BaseException) -> str:
+    """An exception from a user's code, with the last line of hers that ran."""
+    if isinstance(error, HerdersError):
+        return str(error)
+    ours = (str(Path(__file__).parent), "site-packages", "<frozen")
+    frames = traceback.extract_tb(error.__traceback__)
+    hers = [frame for frame in frames if not any(mark in frame.filename for mark in ours)]
+    place = f" ({Path(hers[-1].filename).name}, line {hers[-1].lineno})" if hers else ""
+    return f"{type(error).__name__}: {' '.join(str(error).split())}{place}"
+
+
+@contextmanager
+def blaming(culprit: str, year: int) -> Iterator[None]:
+    """Name the strategy or policy whose code raises."""
+    try:
+        yield
+    except Exception as error:
+        raise HerdersError(f"{culprit} failed in year {year}: {in_one_line(error)}") from error

@@ -1,0 +1,84 @@
+"""Calves, females and males: numbers that come in threes."""
+
+from typing import Annotated, Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field, model_validator
+
+from herders.abm.settings.schema import Settings
+
+Array: TypeAlias = NDArray[np.float64]
+# A number, or an array of them whose last axis is the world. The solvers also pass symbols.
+Quantity: TypeAlias = Any
+
+CLASSES = ("calf", "female", "male")
+TINY = 1e-100  # the floor under a divisor, so that an empty pasture gives zeros
+
+
+class ByClass(NamedTuple):
+    """One quantity for each class."""
+
+    calf: Quantity
+    female: Quantity
+    male: Quantity
+
+    def array(self) -> Array:
+        """The three as one array by (class, herder, world), with length 1 where they are shared."""
+        try:
+            stacked = np.array(self, dtype=float)
+        except ValueError:
+            stacked = np.array(np.broadcast_arrays(*self), dtype=float)
+        return stacked.reshape((3, 1, 1)[: 4 - stacked.ndim] + stacked.shape[1:])
+
+
+NOTHING = ByClass(0.0, 0.0, 0.0)
+
+
+def ratio(part: Quantity, whole: Quantity) -> Quantity:
+    """`part` over `whole`, and zero where there is none of either."""
+    return part / np.maximum(whole, TINY)
+
+
+def clip(value: Quantity, low: Quantity, high: Quantity) -> Quantity:
+    """As `np.clip`, whose own checks take longer than the work on a few worlds."""
+    return np.minimum(np.maximum(value, low), high)
+
+
+class PerClass(Settings):
+    """A setting for each class. In a file, one number stands for all three."""
+
+    calf: float
+    female: float
+    male: float
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spread(cls, given: Any) -> Any:
+        return dict.fromkeys(CLASSES, given) if isinstance(given, int | float) else given
+
+    def by_class(self) -> ByClass:
+        return ByClass(self.calf, self.female, self.male)
+
+
+Share = Annotated[float, Field(ge=0, le=1)]
+Exponent = Annotated[float, Field(ge=0, le=10)]
+Amount = Annotated[float, Field(ge=0, le=1e9)]
+
+
+class Shares(PerClass):
+    calf: Share
+    female: Share
+    male: Share
+
+
+class Exponents(PerClass):
+    calf: Exponent
+    female: Exponent
+    male: Exponent
+
+
+class Amounts(PerClass):
+    calf: Amount
+    female: Amount
+    male: Amount

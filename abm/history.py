@@ -1,0 +1,154 @@
+"""What happened, year by year. Recording only reads the model, and keeps nothing it alters."""
+
+from collections import defaultdict
+from typing import TYPE_CHECKING
+
+import mesa
+import numpy as np
+
+from herders.abm.autumn import Autumn
+from herders.abm.classes import CLASSES, Array, Quantity, ratio
+from herders.abm.compiled.totals import class_totals, total
+from herders.abm.herder import Herder
+from herders.abm.scenario.sections import SPECIES
+from herders.abm.worlds import Worlds
+
+if TYPE_CHECKING:
+    from herders.abm.model import PastureModel
+
+HERD = ("calves", "females", "males")
+FLOWS = ("slaughtered", "died", "killed")
+
+
+def long_run_years(years: int) -> int:
+    """How many years at the end of a run count as the long run: the last quarter."""
+    return max(years // 4, 1)
+
+
+class History:
+    """The pasture's totals for every year and world, and each herder's fortunes over the run."""
+
+    def __init__(self, worlds: Worlds, per_herder: bool = False) -> None:
+        self.worlds, self.per_herder = worlds, per_herder
+        self.years = 0
+        self._totals: dict[str, list[Quantity]] = defaultdict(list)
+        self._herders: dict[str, list[Quantity]] = defaultdict(list)
+        years = worlds.points[0].years
+        self._long_run_after = years - long_run_years(years)
+        self._discount: Quantity = 1.0
+        self.present_income: Quantity = 0.0  # NOK by (herder, world)
+        self.long_run_animals: Quantity = 0.0  # summed over the long run, by (herder, world)
+
+    def record(self, model: "PastureModel", autumn: Autumn) -> None:
+        accounts, watch = model.accounts, model.watch
+        year = {
+            "area": model.settings.pasture.tens_of_km2,
+            "discount": self._discount,
+            "density": autumn.density,
+            "weight": autumn.weight,
+            "herd": class_totals(model.herd),
+            "slaughtered": class_totals(model.slaughtered),
+            "died": class_totals(model.died),
+            "killed": model.killed_by_species,
+            "revenue": total(accounts.revenue),
+            "cost": total(accounts.cost),
+            "transfers": total(accounts.transfers) if model.settings.policy else 0.0,
+            "fines": total(accounts.fines_paid) if watch else 0.0,
+            "keepers": total(watch.keeps) / len(watch.keeps) if watch else 0.0,
+            "icing": model.icing,
+            **{predator.species: predator.family_groups for predator in model.predators},
+        }
+        if len(model.groups) > 1:
+            year["groups"] = [total(model.animals[group.rows]) for group in model.groups]
+        for name, value in year.items():
+            self._totals[name].append(value)
+        if self.per_herder:
+            for name, value in _herder_year(model).items():
+                self._herders[name].append(value + np.zeros_like(model.animals))
+
+        self.years += 1
+        self.present_income = self.present_income + self._discount * accounts.income
+        self._discount = self._discount * model.settings.economy.discount_factor
+        if self.years > self._long_run_after:
+            self.long_run_animals = self.long_run_animals + model.animals
+
+    def _series(self, name: str, since: int) -> Array:
+        """By (year, ..., world). What all worlds share was recorded as one number."""
+        recorded = self._totals[name][since:]
+        series = np.empty((len(recorded), *np.shape(recorded[0])[:-1], len(self.worlds)))
+        for year, value in enumerate(recorded):
+            series[year] = value
+        return series
+
+    def discount_factors(self) -> Array:
+        """What one krone of each year is worth in the first, by (year, world)."""
+        return self._series("discount", 0)
+
+    def columns(self, since: int = 0) -> dict[str, Array]:
+        """Name → values by (year, world), with animals and money per 10 km²."""
+        series = {name: self._series(name, since) for name in self._totals if name != "discount"}
+        area, herd, killed = series["area"], series["herd"], series["killed"]
+        columns = {"density": series["density"]}
+        columns["profit"] = (series["revenue"] - series["cost"]) / area
+        columns |= {name: series[name] / area for name in ("revenue", "cost", "transfers", "fines")}
+        columns["income"] = columns["profit"] + columns["transfers"]
+        series["killed"] = killed[:, 0] + killed[:, 1] + killed[:, 2]
+        for i, kind in enumerate(CLASSES):
+            columns[HERD[i]] = herd[:, i] / area
+            columns[f"{kind}_rate"] = ratio(series["slaughtered"][:, i], herd[:, i])
+            columns[f"{kind}_weight"] = series["weight"][:, i]
+            columns |= {f"{HERD[i]}_{flow}": series[flow][:, i] / area for flow in FLOWS}
+        for i, species in enumerate(SPECIES):
+            kills = killed[:, i, 0] + killed[:, i, 1] + killed[:, i, 2]
+            columns |= {f"killed_by_{species}": kills / area, species: series[species]}
+        columns |= {name: series[name] for name in ("icing", "keepers")}
+        if "groups" in series:
+            for i, name in enumerate(self.worlds.points[0].herders):
+                columns[f"density.{name}"] = series["groups"][:, i] / area
+        return columns
+
+    def herder_columns(self) -> dict[str, Array]:
+        """Name → animals or NOK by (year, herder, world), if `per_herder` was asked for."""
+        return {name: np.array(values) for name, values in self._herders.items()}
+
+
+def _herder_year(model: "PastureModel") -> dict[str, Quantity]:
+    year = dict(zip(HERD, model.herd, strict=True))
+    for flow in FLOWS:
+        year |= {f"{HERD[i]}_{flow}": animals for i, animals in enumerate(getattr(model, flow))}
+    year |= {"next_females": model.spring[0], "next_males": model.spring[1]}
+    for name in (
+        "revenue",
+        "cost",
+        "profit",
+        "transfers",
+        "fines_paid",
+        "fines_received",
+        "income",
+    ):
+        year[name] = getattr(model.accounts, name)
+    return year | {"keeps": model.watch.keeps if model.watch else 0.0}
+
+
+def _density(model: "PastureModel") -> float:
+    return float(np.mean(total(model.animals) / model.settings.pasture.tens_of_km2))
+
+
+def _profit(model: "PastureModel") -> float:
+    return float(np.mean(total(model.accounts.profit) / model.settings.pasture.tens_of_km2))
+
+
+def _animals(herder: Herder) -> float:
+    return float(herder.model.animals[herder.rows].mean())
+
+
+def _income(herder: Herder) -> float:
+    return float(herder.income.mean())
+
+
+def data_collector() -> mesa.DataCollector:
+    """Mesa's own collector. It gets plain numbers: the means over the worlds."""
+    return mesa.DataCollector(
+        model_reporters={"year": "year", "density": _density, "profit": _profit},
+        agenttype_reporters={Herder: {"animals": _animals, "income": _income}},
+    )

@@ -1,0 +1,202 @@
+"""The Mesa model. Its step is the herding year, in many worlds at once."""
+
+from itertools import accumulate
+from typing import Any
+
+import mesa
+import numpy as np
+from mesa.agent import AgentSet
+
+from herders.abm import accounts, biology, limits
+from herders.abm.accounts import EARNINGS_MEMORY, Accounts, weigh
+from herders.abm.agreement import Watch
+from herders.abm.autumn import Autumn
+from herders.abm.classes import Array, ByClass
+from herders.abm.compiled.calving import summer_density
+from herders.abm.compiled.totals import class_totals, total
+from herders.abm.draws import Draws, around_one
+from herders.abm.errors import HerdersError
+from herders.abm.herder import Group
+from herders.abm.history import History, data_collector
+from herders.abm.network import Neighbours
+from herders.abm.policies.terms import NO_TERMS, Situation
+from herders.abm.predation import usual_predation
+from herders.abm.predators import Predator, share_out_kills
+from herders.abm.scenario.sections import SPECIES
+from herders.abm.start import starting_herds
+from herders.abm.strategies.fixed import FINNMARK_RATES
+from herders.abm.worlds import Calendar, Worlds
+
+MOST_ANIMALS = 1e11  # past this, the binomial sampler loses precision
+
+
+class PastureModel(mesa.Model):
+    """Herders, their reindeer and the predators. Build one with `herders.build_model`.
+
+    Animals are held by (class, herder, world), in arrays that each year replaces and never alters.
+    With `collect`, Mesa's DataCollector records too; with `per_herder`, so does `history`.
+    """
+
+    def __init__(self, worlds: Worlds, *, collect: bool = False, per_herder: bool = False) -> None:
+        self.calendar = Calendar(worlds)
+        self.settings = settings = self.calendar.settings(0)
+        super().__init__(rng=settings.seed)
+        self.year, self.worlds = 0, len(worlds)
+        self.draws = Draws(settings.seed, worlds.replicate_of_world, settings.stochastic)
+        self.neighbours = Neighbours(settings.network, settings.herder_count, settings.seed)
+
+        ends = list(accumulate((group.count for group in settings.herders.values()), initial=0))
+        rows = map(slice, ends, ends[1:])
+        self.groups = [Group(self, *group) for group in zip(settings.herders, rows, strict=True)]
+        self.herder_list = [herder for group in self.groups for herder in group.members]
+        self.herders = AgentSet(self.herder_list, random=self.random)
+        self.predators = AgentSet([Predator(self, s) for s in SPECIES], random=self.random)
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)  # or Mesa 3.3 keeps the model for ever
+        self.adapt()
+
+        spring = starting_herds(settings, self.quota, self.worlds)
+        self.spring = self.draws.whole("first herds", spring)
+        nothing = np.zeros(spring.shape[1:])
+        self.herd = np.array([nothing, *self.spring])
+        self.rates = FINNMARK_RATES.by_class().array() + nothing
+        self.accounts, self.earnings = Accounts(nothing, nothing), nothing
+        self.terms, self.watch = NO_TERMS, None
+        self.history = History(worlds, per_herder)
+        self.datacollector = data_collector() if collect else None
+
+    def step(self) -> None:
+        self.begin_year()
+        autumn = self.graze()
+        for group in self.groups:
+            group.prepare(autumn)
+        self.herders.shuffle_do("choose_rates", autumn)
+        self.slaughter(autumn)
+        self.predators.do("roam")
+        if self.settings.predators.before_winter:
+            self.lose_to_predators()
+            self.overwinter(autumn)
+        else:
+            self.overwinter(autumn)
+            self.lose_to_predators()
+        self.grow_up()
+        self.settle_accounts(autumn)
+        self.record(autumn)
+
+    def begin_year(self) -> None:
+        self.year = self.draws.year = self.year + 1
+        settings = self.calendar.settings(self.year)
+        if settings is not self.settings:
+            self.settings = settings
+            self.adapt()
+
+    def adapt(self) -> None:
+        """Work out what follows from the settings now in force."""
+        settings = self.settings
+        self.predation = usual_predation(settings)
+        self.quota = self.calendar.quota(self.year)
+        pasture, species = settings.pasture, settings.biology
+        curve = (
+            pasture.capacity,
+            pasture.steepness,
+            species.max_fertility,
+            species.fertility_exponent,
+        )
+        self._fertility_curve = np.array([np.full(self.worlds, value) for value in curve])
+        if settings.network != self.neighbours.network:
+            self.neighbours = Neighbours(settings.network, settings.herder_count, settings.seed)
+        self.predators.do("adapt")
+        for group in self.groups:
+            group.adapt()
+
+    def graze(self) -> Autumn:
+        """Calving and summer. Fertility follows the density that the spring stocks lead to."""
+        settings, area = self.settings, self.settings.pasture.tens_of_km2
+        females, males = class_totals(self.spring) / area
+        expected = summer_density(females, males, self._fertility_curve)
+        fertility = biology.fertility(settings, expected)[None, None]
+        calves = self.draws.binomial("births", self.spring[:1], fertility)
+        self.herd = np.concatenate([calves, self.spring])
+        self.herd.flags.writeable = False
+        self.animals = calves[0] + self.spring[0] + self.spring[1]
+        everyone = total(self.animals)
+        if everyone.max() > MOST_ANIMALS:
+            raise HerdersError(f"the herds grow without limit (year {self.year}); check [biology]")
+        vital = biology.vital_rates(settings, everyone / area)
+
+        self.terms, self.watch, allowed = NO_TERMS, None, None
+        if settings.policy:
+            usual_kilos = weigh(self.herd * self.rates, vital.weight)
+            self.terms = self.situation(vital.density, usual_kilos, usual=True).terms()
+            if self.terms.limit is not None:
+                allowed = total(self.terms.limit + np.zeros_like(self.animals)) / area
+        if settings.agreement is not None:
+            self.watch = Watch(settings.agreement, self.quota, self.herd, self.neighbours)
+        self.chosen = np.empty_like(self.herd)
+        return Autumn(self.year, settings, vital, self.predation, self.terms, allowed)
+
+    def situation(self, density: Array, kilos: Array, *, usual: bool) -> Situation:
+        groups = {p.species: p.level if usual else p.family_groups for p in self.predators}
+        return Situation(self.settings, self.year, density, ByClass(*self.herd), kilos, groups)
+
+    def slaughter(self, autumn: Autumn) -> None:
+        rates = self.chosen
+        if not (rates.min() >= 0 and rates.max() <= 1):
+            kind, row, world = np.argwhere(~((rates >= 0) & (rates <= 1)))[0]
+            problem = f"it chose the rate {rates[kind, row, world]:g}; keep rates between 0 and 1"
+            raise self.herder_list[row].at_fault(self.year, problem)
+        rates[2] = np.minimum(rates[2], self.settings.biology.max_male_slaughter)
+        self.rates = (
+            rates if autumn.terms.limit is None else limits.enforce(rates, self.herd, autumn)
+        )
+        self.slaughtered = self.draws.whole("slaughter", self.rates * self.herd)
+        self.left = self.herd - self.slaughtered
+
+    def overwinter(self, autumn: Autumn) -> None:
+        chance, survival = self.settings.weather.icing_probability, autumn.survival
+        self.icing: Any = 1.0 if self.year in self.calendar.icing_years else chance
+        if self.draws.stochastic and np.any(self.icing):
+            self.icing = 1.0 * (self.draws.uniform("icing")[0] < self.icing)
+        if self.icing is not chance:
+            survival = biology.winter_survival(self.settings, autumn.density, self.icing)
+        self.died = self.draws.binomial("winter", self.left, 1 - survival.array())
+        self.left = self.left - self.died
+
+    def lose_to_predators(self) -> None:
+        rates = self.predators.map("kill_rate")
+        risk = rates[0] + rates[1] + rates[2]
+        if self.draws.stochastic:
+            luck = self.draws.normal("exposure", len(self.herder_list))
+            risk = risk * around_one(luck, self.settings.predators.exposure_variation)
+        self.killed = self.draws.binomial("kills", self.left, np.minimum(risk, 1.0))
+        self.killed_by_species = share_out_kills(self.draws, class_totals(self.killed), rates)
+        self.left = self.left - self.killed
+
+    def grow_up(self) -> None:
+        share = np.reshape(self.settings.biology.female_share, (1, 1, -1))
+        young_females = self.draws.binomial("sex", self.left[:1], share)[0]
+        self.spring = self.left[1:] + np.array([young_females, self.left[0] - young_females])
+
+    def settle_accounts(self, autumn: Autumn) -> None:
+        economy, kilos = self.settings.economy, weigh(self.slaughtered, autumn.weight)
+        paid: Any = 0.0
+        if self.settings.policy:
+            terms = self.situation(autumn.density, kilos, usual=False).terms()
+            flows = self.slaughtered, self.died, self.killed
+            paid = accounts.transfers(terms, self.animals, kilos, *flows)
+        fines = (self.watch.paid, self.watch.received) if self.watch else ()
+        cost = economy.unit_cost(autumn.density) * self.animals
+        self.accounts = Accounts(economy.meat_price * kilos, cost, paid, *fines)
+
+        # The herd is valued at this autumn's meat, so that selling it off does not pass for skill.
+        gain = self.spring - (1 + economy.discount_rate) * self.herd[1:]
+        capital = economy.meat_price * (
+            gain[0] * autumn.weight.female + gain[1] * autumn.weight.male
+        )
+        surprise = self.accounts.income + capital - self.earnings
+        self.earnings = self.earnings + EARNINGS_MEMORY * surprise
+
+    def record(self, autumn: Autumn) -> None:
+        self.history.record(self, autumn)
+        self.running = self.year < self.settings.years
+        if self.datacollector is not None:
+            self.datacollector.collect(self)

@@ -1,0 +1,38 @@
+"""A cap on the pasture's density, shared out as a limit on each herd."""
+
+from typing import Literal
+
+import numpy as np
+
+from herders.abm.classes import Array
+from herders.abm.policies.base import Policy
+from herders.abm.policies.terms import Situation, Terms
+from herders.abm.scenario.sections import DENSITY
+from herders.abm.settings.schema import setting
+
+
+class HerdCap(Policy, name="herd_cap"):
+    """The highest expected density next summer, calves included, enforced by extra slaughter."""
+
+    density: float = setting(47.0, "The cap", DENSITY, assumed=True, ge=0, le=10_000)
+    cut: Literal["proportional", "largest_first"] = setting("proportional", "Whose herds are cut")
+    phase_years: int = setting(1, "Equal steps in which the cut is made", "years", ge=1, le=1000)
+
+    def terms(self, situation: Situation) -> Terms:
+        steps_left = max(max(self.from_year, 1) + self.phase_years - situation.year, 1)
+        excess = np.maximum(situation.density - self.density, 0.0)
+        allowed = self.density + excess * (1 - 1 / steps_left)
+        animals = allowed * situation.settings.pasture.tens_of_km2
+        limit = animals * situation.share
+        if self.cut == "largest_first":
+            ceiling = _ceiling(situation.animals, animals / situation.herders_per_row)
+            limit = np.where(excess > 0, np.minimum(situation.animals, ceiling), limit)
+        return Terms(limit=limit)
+
+
+def _ceiling(herds: Array, allowed: Array) -> Array:
+    """The size to which the largest herds must be cut for all to add up to `allowed`."""
+    ordered = np.sort(herds, axis=0)
+    smaller = np.add.accumulate(ordered) - ordered
+    sharing = np.arange(len(herds), 0, -1)[:, None]
+    return ((allowed - smaller) / sharing).max(axis=0)

@@ -1,0 +1,1 @@
+"""A scenario: its schema, presets, files and layers."""

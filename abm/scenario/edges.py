@@ -1,0 +1,103 @@
+"""A user's own network: reading its file, and checking it against the herders."""
+
+import io
+from pathlib import Path
+
+from herders.abm.errors import InputError
+from herders.abm.files.text import MEGABYTE, read_bytes
+from herders.abm.scenario.society import MAX_EDGES, Network
+from herders.abm.settings.schema import KeyProblem
+
+MAX_EDGE_FILE = 5 * MEGABYTE
+
+Tie = tuple[str, str, str]  # where it stands in the file, and its two ends
+
+
+def read_edges(path: Path, herders: int) -> list[list[int]]:
+    """Pairs of herders' numbers from a CSV, Excel or GraphML file, each tie once.
+
+    Herders are numbered from 1, or from 0 if the file has a herder 0 and none numbered `herders`.
+    """
+    ties = _graphml_ties(path) if path.suffix.lower() in {".graphml", ".xml"} else _table_ties(path)
+    numbers = {_number(end) for _, *ends in ties for end in ends}
+    first = 0 if 0 in numbers and herders not in numbers else 1
+    edges = set()
+    for place, *ends in ties:
+        pair = []
+        for end in ends:
+            number = _number(end)
+            if number is None or not first <= number < first + herders:
+                raise InputError(
+                    f"{path}: {place}: unknown herder '{end:.30}'; "
+                    f"use the numbers {first} to {first + herders - 1}"
+                )
+            pair.append(number + 1 - first)
+        if pair[0] == pair[1]:
+            raise InputError(f"{path}: {place}: ties herder {ends[0]} to herself; remove it")
+        edges.add((min(pair), max(pair)))
+    if len(edges) > MAX_EDGES:
+        raise InputError(f"{path}: more than the limit of {MAX_EDGES:,} ties; remove some")
+    if alone := _isolated({end for edge in edges for end in edge}, herders):
+        raise InputError(f"{path}: herder {alone - 1 + first} is isolated; give her a neighbour")
+    return [list(edge) for edge in sorted(edges)]
+
+
+def _number(cell: str) -> int | None:
+    """A herder's number as spreadsheets (7.0, 7,00) and graph editors (n7) write it."""
+    whole, _, decimals = cell.removeprefix("n").replace(",", ".").partition(".")
+    if not whole.isdecimal() or len(whole) > 9 or decimals not in {"", "0", "00"}:
+        return None
+    return int(whole)
+
+
+def _table_ties(path: Path) -> list[Tie]:
+    from herders.abm.files.tables import read_rows
+
+    rows = read_rows(path, MAX_EDGE_FILE).rows
+    ties: list[Tie] = []
+    for number, cells in rows:
+        ends = [cell for cell in cells if cell][:2]
+        if not ties and all(_number(end) is None for end in ends):
+            continue  # a title or the header
+        if len(ends) < 2:
+            raise InputError(f"{path}: row {number}: needs two herders, one in each column")
+        ties.append((f"row {number}", ends[0], ends[1]))
+    if not ties:
+        raise InputError(f"{path}: has no ties; give two herders' numbers on each row, as in 1,2")
+    return ties
+
+
+def _graphml_ties(path: Path) -> list[Tie]:
+    from xml.etree.ElementTree import ParseError
+
+    import networkx as nx
+
+    data = read_bytes(path, MAX_EDGE_FILE)
+    try:
+        graph = nx.read_graphml(io.BytesIO(data))
+    except (ParseError, nx.NetworkXError, LookupError, ValueError) as error:
+        raise InputError(f"{path}: not readable GraphML ({error}); export it again") from None
+    for node in nx.isolates(graph):
+        raise InputError(f"{path}: herder {node} is isolated; give her a neighbour")
+    return [(f"tie {one}–{other}", one, other) for one, other in graph.edges()]
+
+
+def _isolated(tied: set[int], herders: int) -> int | None:
+    return next((herder for herder in range(1, herders + 1) if herder not in tied), None)
+
+
+def check_edges(network: Network, herders: int) -> None:
+    """Refuse an edge list that does not fit the number of herders."""
+    if network.kind != "edge_list":
+        return
+    key = ("network", "edges")
+    if not network.edges:
+        raise KeyProblem(key, "there are no ties; set network.file to a CSV or GraphML file")
+    tied = {end for edge in network.edges for end in edge}
+    if unknown := tied.difference(range(1, herders + 1)):
+        raise KeyProblem(key, f"unknown herder {min(unknown)}; use the numbers 1 to {herders}")
+    for one, other in network.edges:
+        if one == other:
+            raise KeyProblem(key, f"ties herder {one} to herself; remove that tie")
+    if alone := _isolated(tied, herders):
+        raise KeyProblem(key, f"herder {alone} is isolated; give her a neighbour")

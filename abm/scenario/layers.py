@@ -1,0 +1,46 @@
+"""Laying one table of scenario values over another."""
+
+from typing import Any
+
+from herders.abm.errors import InputError
+from herders.abm.settings.keys import merge
+from herders.abm.strategies import STRATEGIES
+
+_OTHER_START = {"initial_density": "initial_spring", "initial_spring": "initial_density"}
+
+
+def overlay(base: dict[str, Any], layer: dict[str, Any], source: str = "") -> dict[str, Any]:
+    """Merge by key, and drop what the layer makes void.
+
+    A group that changes strategy loses the old one's keys, and one way of giving the starting
+    herd replaces the other. `false` removes the agreement or a policy.
+    """
+    merged = merge(base, layer)
+    for name, group in _table(layer, "herders").items():
+        inherited = _table(base, "herders").get(name)
+        if inherited and (kind := STRATEGIES.classes.get(str(_entry(group, "strategy")))):
+            kept = {key: value for key, value in inherited.items() if key in kind.model_fields}
+            merged["herders"][name] = merge(kept, group)
+        elif not inherited and _entry(group, "count") == 0 and len(group) == 1 and base["herders"]:
+            names = ", ".join(base["herders"])
+            where = f"{source}: " if source else ""
+            raise InputError(f"{where}herders.{name}: no such group to remove; there is {names}")
+    for start, other in _OTHER_START.items():
+        if start in _table(layer, "pasture") and other not in layer["pasture"]:
+            merged["pasture"] = merged["pasture"] | {other: None}
+    if _table(layer, "network").get("edges") and "kind" not in layer["network"]:
+        merged["network"] = merged["network"] | {"kind": "edge_list"}
+    if layer.get("agreement") is False:
+        merged["agreement"] = None
+    if policies := _table(merged, "policy"):
+        merged["policy"] = {name: table for name, table in policies.items() if table is not False}
+    return merged
+
+
+def _entry(table: Any, key: str) -> Any:
+    return table.get(key) if isinstance(table, dict) else None
+
+
+def _table(table: dict[str, Any], key: str) -> dict[str, Any]:
+    """The table under `key`. Anything else there is left for the schema to refuse."""
+    return table[key] if isinstance(table.get(key), dict) else {}

@@ -1,0 +1,109 @@
+"""Scenarios from presets and files, with their `base` chains and edge lists."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from herders.abm.errors import InputError, suggest
+from herders.abm.scenario.edges import read_edges
+from herders.abm.scenario.scenario import Scenario
+from herders.abm.settings.keys import nest
+from herders.abm.settings.toml import parse_toml, read_toml
+
+PRESET_FOLDER = Path(__file__).with_name("presets")
+MAX_BASES = 20
+
+# A preset's name, a file's path, or a scenario already loaded.
+ScenarioLike = str | Path | Scenario
+Changes = Mapping[str, Any] | None
+
+
+def presets() -> dict[str, Path]:
+    """Whole scenarios first, then the policy presets that are laid over one."""
+    whole, policies = PRESET_FOLDER.glob("*.toml"), PRESET_FOLDER.glob("policies/*.toml")
+    return {path.stem: path for path in (*sorted(whole), *sorted(policies))}
+
+
+def preset_notes(name: str) -> str:
+    """The comment that heads a preset: a summary line, then its sources."""
+    lines = presets()[name].read_text("utf-8").split("\n\n")[0].splitlines()
+    return "\n".join(line.removeprefix("#").strip() for line in lines if line.startswith("#"))
+
+
+def load_scenario(scenario: ScenarioLike = "commons", changes: Changes = None) -> Scenario:
+    """A preset or a TOML file, with `changes` by dotted key laid over it."""
+    if not isinstance(scenario, Scenario):
+        scenario = _load(locate(scenario), chain=())
+    return _apply(scenario, nest(changes or {}), "", Path())
+
+
+def lay_over(scenario: Scenario, variant: str | Path | Mapping[str, Any]) -> Scenario:
+    """`scenario` with a variant's values: those of a file or a preset, or dotted keys."""
+    if isinstance(variant, Mapping):
+        return load_scenario(scenario, variant)
+    return _load(locate(variant), chain=(), below=scenario)
+
+
+def scenario_from_text(text: str, source: str) -> Scenario:
+    """A scenario from text that is not trusted. It may name presets, but no file."""
+    table = parse_toml(text, source)
+    base = table.pop("base", None)
+    if base is not None and (not isinstance(base, str) or base not in presets()):
+        raise InputError(f"{source}: base: must be a preset here; {suggest(str(base), presets())}")
+    return _apply(
+        _start(table) if base is None else _load(presets()[base], ()), table, source, None
+    )
+
+
+def locate(name: str | Path, folder: Path = Path(), context: str = "") -> Path:
+    """The file that a preset's name or a path stands for."""
+    known = presets()
+    if isinstance(name, str) and name in known:
+        return known[name]
+    path = folder / Path(name).expanduser()
+    try:
+        if path.is_dir() and (path / "scenario.toml").exists():
+            return path / "scenario.toml"
+        if path.exists():
+            return path
+        nearby = [str(Path(name).with_name(file.name)) for file in path.parent.glob("*.toml")]
+    except (OSError, ValueError):
+        nearby = []
+    hint = suggest(str(name), [*known, *nearby])
+    raise InputError(f"{context}{name!s:.200}: no such file or preset; {hint}")
+
+
+def _load(path: Path, chain: tuple[Path, ...], below: Scenario | None = None) -> Scenario:
+    if path.resolve() in [link.resolve() for link in chain]:
+        loop = " → ".join(link.name for link in (*chain, path))
+        raise InputError(f"{chain[-1]}: base: loops back on itself ({loop}); remove one base")
+    if len(chain) > MAX_BASES:
+        raise InputError(f"{chain[0]}: base: more than {MAX_BASES} files in a chain; merge some")
+    table = read_toml(path)
+    base = table.pop("base", None)
+    if base is not None:
+        if not isinstance(base, str):
+            raise InputError(f"{path}: base: must be a preset's name or a path, in quotes")
+        below = _load(locate(base, path.parent, f"{path}: base: "), (*chain, path), below)
+    return _apply(below or _start(table), table, str(path), path.parent)
+
+
+def _start(table: dict[str, Any]) -> Scenario:
+    """The defaults under a file with no base. If it has groups, it has only its own."""
+    return Scenario().model_copy(update={"herders": {}}) if "herders" in table else Scenario()
+
+
+def _apply(scenario: Scenario, table: dict[str, Any], source: str, folder: Path | None) -> Scenario:
+    """Lay `table` over `scenario`. An edge list's file is read now, so the result stands alone."""
+    network = table.get("network")
+    if not isinstance(network, dict) or "file" not in network:
+        return scenario.changed(table, source)
+    key = f"{source}: network.file" if source else "network.file"
+    if folder is None:
+        raise InputError(f"{key}: other files cannot be read here; list the ties in network.edges")
+    if not isinstance(network["file"], str | Path):
+        raise InputError(f"{key}: must be a path, in quotes")
+    others = {name: value for name, value in network.items() if name != "file"}
+    scenario = scenario.changed(table | {"network": others | {"kind": "complete"}}, source)
+    edges = read_edges(folder / Path(network["file"]).expanduser(), scenario.herder_count)
+    return scenario.changed({"network": {"edges": edges, "kind": others.get("kind", "edge_list")}})

@@ -1,0 +1,72 @@
+"""The tables of a scenario that describe ties and promises between herders, and events."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, field_validator
+
+from herders.abm.scenario.sections import MAX_HERDERS, MAX_YEARS
+from herders.abm.settings.keys import flatten, join_key, nest
+from herders.abm.settings.schema import Settings, setting
+
+MAX_EDGES = 50_000
+
+Edge = Annotated[list[int], Field(min_length=2, max_length=2)]
+
+
+class Network(Settings):
+    kind: Literal["complete", "small_world", "siidas", "edge_list"] = setting(
+        "complete", "Who is whose neighbour"
+    )
+    neighbours: int = setting(
+        4, "Small world: neighbours on the ring", assumed=True, ge=2, le=100, multiple_of=2
+    )
+    rewiring: float = setting(
+        0.1, "Small world: share of ties moved at random", assumed=True, ge=0, le=1
+    )
+    siida_size: int = setting(
+        5, "Siidas: members of each herding group", "herders", assumed=True, ge=2, le=100
+    )
+    siida_ties: int = setting(
+        1, "Siidas: ties from each to the next", assumed=True, ge=0, le=MAX_HERDERS
+    )
+    edges: list[Edge] = setting(
+        [], "Edge list: pairs of herders' numbers, or network.file to read", max_length=MAX_EDGES
+    )
+
+    @field_validator("kind", mode="before")
+    @classmethod
+    def _allow_hyphens(cls, kind: Any) -> Any:
+        return kind.replace("-", "_") if isinstance(kind, str) else kind
+
+
+class Agreement(Settings):
+    fine: float = setting(
+        600.0,
+        "Fine on each animal above quota if all neighbours enforce it",
+        "NOK a year",
+        assumed=True,
+        ge=0,
+        le=1e7,
+    )
+    initial_keepers: float = setting(1.0, "Share of herders who start at their quota", ge=0, le=1)
+    tolerance: float = setting(
+        0.1, "Share above quota up to which a herder still enforces", assumed=True, ge=0, le=10
+    )
+    quota: float | None = setting(
+        None,
+        "Each herder's quota; by default an equal part of the cooperative herd",
+        "spring females",
+        ge=0,
+        le=1e9,
+    )
+
+
+class Event(Settings):
+    year: int = setting(..., "The first year in which the change holds", ge=0, le=MAX_YEARS)
+    set: dict[str, Any] = setting({}, "Dotted keys and their new values")
+    icing: bool = setting(False, "Makes that year's winter an icing one")
+
+    @field_validator("set")
+    @classmethod
+    def _dotted(cls, changes: dict[str, Any]) -> dict[str, Any]:
+        return {join_key(path): value for path, value in flatten(nest(changes))}

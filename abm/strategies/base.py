@@ -1,0 +1,66 @@
+"""The base of every strategy."""
+
+from abc import abstractmethod
+from typing import TYPE_CHECKING, Any
+
+from herders.abm.autumn import Autumn
+from herders.abm.classes import ByClass
+from herders.abm.scenario.sections import MAX_HERDERS
+from herders.abm.settings.registry import Registry
+from herders.abm.settings.schema import Settings, setting
+
+if TYPE_CHECKING:
+    from herders.abm.herder import Group, Herder
+
+
+class Strategy(Settings):
+    """A group of herders and their rule. Subclass with ``name="..."`` and write `choose`.
+
+    Fields become the group's keys in a scenario. In a sweep, a decimal field may arrive as an
+    array by world, so use NumPy (`np.where`) rather than `if`.
+    """
+
+    count: int = setting(20, "Herders in the group; 0 removes it", ge=0, le=MAX_HERDERS)
+    strategy: str = setting(..., "The rule by which they choose slaughter rates")
+    herd_size: float = setting(
+        1.0, "Each one's starting herd, relative to other groups' herders", gt=0, le=1e6
+    )
+    herd_spread: float = setting(
+        0.0, "Inequality of starting herds: the standard deviation of log size", ge=0, le=3
+    )
+
+    def __init_subclass__(cls, name: str | None = None, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if name is not None:
+            STRATEGIES.add(name, cls)
+
+    def prepare(self, group: "Group", autumn: Autumn) -> None:
+        """Work out, once a year, whatever the group's members would each work out alike."""
+
+    @abstractmethod
+    def choose(self, herder: "Herder", autumn: Autumn) -> ByClass:
+        """The share of each class that she slaughters: numbers, or arrays by world."""
+
+    def male_rates(self) -> dict[str, float]:
+        """The settings, by key, that must respect the highest male slaughter rate."""
+        return {}
+
+
+class PlannedStrategy(Strategy):
+    """A strategy whose arithmetic is done for a whole group at once, on (herder, world) arrays.
+
+    Each member's row still depends only on what she can see. It is far quicker with few worlds.
+    """
+
+    @abstractmethod
+    def plan(self, group: "Group", autumn: Autumn) -> ByClass:
+        """Every member's rates."""
+
+    def prepare(self, group: "Group", autumn: Autumn) -> None:
+        group.plans[0], group.plans[1], group.plans[2] = self.plan(group, autumn)
+
+    def choose(self, herder: "Herder", autumn: Autumn) -> ByClass:
+        return herder.plan
+
+
+STRATEGIES: Registry[Strategy] = Registry("strategy")

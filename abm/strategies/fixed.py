@@ -1,0 +1,25 @@
+"""Proportional harvest."""
+
+from typing import TYPE_CHECKING
+
+from herders.abm.autumn import Autumn
+from herders.abm.classes import ByClass, Shares
+from herders.abm.settings.schema import setting
+from herders.abm.strategies.base import Strategy
+
+if TYPE_CHECKING:
+    from herders.abm.herder import Herder
+
+FINNMARK_RATES = Shares(calf=0.2, female=0.05, male=0.21)
+
+
+class Fixed(Strategy, name="fixed"):
+    """Slaughters the same share of each class every year."""
+
+    rates: Shares = setting(FINNMARK_RATES, "Share slaughtered each autumn")
+
+    def choose(self, herder: "Herder", autumn: Autumn) -> ByClass:
+        return self.rates.by_class()
+
+    def male_rates(self) -> dict[str, float]:
+        return {"rates.male": self.rates.male}

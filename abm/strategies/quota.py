@@ -1,0 +1,25 @@
+"""Quota harvest."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from herders.abm.autumn import Autumn
+from herders.abm.classes import Amounts, ByClass, ratio
+from herders.abm.settings.schema import setting
+from herders.abm.strategies.base import PlannedStrategy
+
+if TYPE_CHECKING:
+    from herders.abm.herder import Group
+
+
+class Quota(PlannedStrategy, name="quota"):
+    """Slaughters the same number of each class every year, as far as the herd can supply it."""
+
+    animals: Amounts = setting(
+        Amounts(calf=50, female=15, male=40), "Slaughtered by each", "animals a year", assumed=True
+    )
+
+    def plan(self, group: "Group", autumn: Autumn) -> ByClass:
+        wanted = zip(self.animals.by_class(), group.herd, strict=True)
+        return ByClass(*(ratio(np.minimum(quota, herd), herd) for quota, herd in wanted))

@@ -1,0 +1,74 @@
+"""The self-interested herder, who grows her herd while one more female pays."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from herders.abm.autumn import Autumn
+from herders.abm.classes import ByClass, Quantity, clip
+from herders.abm.settings.schema import setting
+from herders.abm.strategies.base import PlannedStrategy
+from herders.abm.strategies.surplus import females_within_limit, slaughter_surplus
+from herders.abm.valuation import Valuation, Values
+
+if TYPE_CHECKING:
+    from herders.abm.herder import Group
+
+MOST_CHANGE = 0.3  # of her females, in one year
+HABIT = 0.2  # how far her view of the best class to slaughter moves toward this year's
+
+
+class Strategic(PlannedStrategy, name="strategic"):
+    """Grows the herd while one more female pays, counting the crowding that she herself bears."""
+
+    sympathy: float = setting(0.0, "Weight that she gives to harm done to others", ge=0, le=1)
+    status_value: float = setting(
+        0.0, "Worth of a live animal as insurance and standing", "NOK a year", ge=-1e6, le=1e6
+    )
+
+    def plan(self, group: "Group", autumn: Autumn) -> ByClass:
+        herd, terms = group.herd, group.terms
+        valuation = Valuation(autumn.settings, autumn.vital, autumn.predation, terms)
+        values, from_calves = self._break_even(group, valuation)
+        charge = valuation.cost - self.status_value + self._harm(group, valuation, values)
+
+        spared = np.minimum(values.charge, charge) < valuation.male_threshold()
+        male_rate = autumn.settings.biology.max_male_slaughter * ~spared
+
+        gain, worth = values.charge - charge, np.maximum(np.abs(values.female), 1.0)
+        target = herd.female * (1 + clip(gain / worth, -MOST_CHANGE, MOST_CHANGE))
+        if (quota := group.quota) is not None:
+            fined = clip((gain - group.fine) / worth, -MOST_CHANGE, MOST_CHANGE)
+            target = clip(quota, herd.female * (1 + fined), target)
+        if terms.limit is not None:
+            allowed = females_within_limit(herd, terms.limit, from_calves, male_rate, autumn)
+            target = np.minimum(target, allowed)
+        return slaughter_surplus(herd, target, from_calves, male_rate, autumn)
+
+    def _break_even(self, group: "Group", valuation: Valuation) -> tuple[Values, Quantity]:
+        """The charge at which a steady herd just pays, and whether calves are the class to sell.
+
+        She changes class on a smoothed view. Otherwise herders near the switch flip every year.
+        """
+        cap = valuation.scenario.biology.max_male_slaughter
+        males = valuation.male_line(cap)
+        females = valuation.females_at_margin(males)
+        calves = valuation.calves_at_margin(males)
+        threshold = valuation.male_threshold()
+        if (np.minimum(females.charge, calves.charge) < threshold).any():
+            males = valuation.male_line(0.0)
+            females = valuation.females_at_margin(males).where(females.charge < threshold, females)
+            calves = valuation.calves_at_margin(males).where(calves.charge < threshold, calves)
+        advantage = valuation.meat.calf - valuation.kept_calf(females)
+        view = group.memory.get("calf advantage", advantage)
+        view = group.memory["calf advantage"] = view + HABIT * (advantage - view)
+        return calves.where(view > 0, females), view > 0
+
+    def _harm(self, group: "Group", valuation: Valuation, values: Values) -> Quantity:
+        """The harm of one more animal to her own herd at last year's rates, and to the others'."""
+        herd, slaughtered = group.herd_density, group.usual_slaughter
+        if np.any(self.sympathy):
+            everyone = group.pasture_totals()
+            herd = herd + self.sympathy * (everyone[0] - herd)
+            slaughtered = slaughtered + self.sympathy * (everyone[1] - slaughtered)
+        return valuation.harm(values, ByClass(*herd), ByClass(*slaughtered))
