@@ -1,0 +1,1 @@
+"""Steady states and equilibria, which the agents are checked against."""

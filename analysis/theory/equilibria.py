@@ -1,0 +1,211 @@
+"""Everything that theory says about a scenario, as it stands in its last year."""
+
+from collections.abc import Callable
+from functools import cached_property
+from itertools import islice
+from typing import Any, TypeVar
+
+from herders.abm.classes import NOTHING, Array
+from herders.abm.errors import InputError
+from herders.abm.scenario.scenario import Scenario
+from herders.abm.start import starting_herds
+from herders.abm.strategies import Strategic
+from herders.abm.strategies.fixed import Fixed
+from herders.abm.strategies.quota import Quota
+from herders.abm.strategies.threshold import Threshold
+from herders.analysis.theory import rules
+from herders.analysis.theory.interests import Interests
+from herders.analysis.theory.pasture import SteadyPasture
+from herders.analysis.theory.prediction import expected_state
+from herders.analysis.theory.state import NoAnswer, State
+from herders.analysis.theory.strategic import Candidate, Game
+
+STATES = ("fixed", "threshold", "quota", "nash", "agreement", "cooperative", "open_access")
+
+G = TypeVar("G")
+
+
+def solve(scenario: Scenario) -> "Equilibria":
+    """The steady states of `scenario`. Each is worked out when it is first asked for."""
+    return Equilibria(scenario)
+
+
+def cooperative_females(scenario: Scenario) -> float:
+    """The pasture's spring females at the cooperative optimum, before any event."""
+    start = SteadyPasture(scenario.timeline()[0], year=1, market_only=True)
+    try:
+        optimum = Game(start, Interests.one_owner()).solve()
+    except NoAnswer as reason:
+        raise InputError(f"agreement.quota: set it, as there is no optimum: {reason}") from None
+    return optimum.herd.female * scenario.pasture.tens_of_km2
+
+
+class Equilibria:
+    """Steady states, each None where it does not apply. `reasons` says why one has no answer."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.pasture = SteadyPasture(scenario)
+        self.settings = self.pasture.settings
+        self.interests = Interests.of(self.settings.herders)
+        self.reasons: dict[str, str] = {}
+
+    def _groups(self, kind: type[G]) -> dict[str, G]:
+        """The groups that follow exactly this rule. A subclass may behave otherwise."""
+        groups: dict[str, Any] = self.settings.herders
+        return {name: group for name, group in groups.items() if type(group) is kind}
+
+    def only(self, *kinds: type) -> bool:
+        return all(type(group) in kinds for group in self.settings.herders.values())
+
+    def _attempt(self, name: str, solver: Callable[[], State]) -> State | None:
+        try:
+            return solver()
+        except NoAnswer as reason:
+            self.reasons[name] = str(reason)
+            return None
+
+    @cached_property
+    def fixed(self) -> State | None:
+        """The herders with fixed rates, if they had the pasture to themselves."""
+        if groups := self._groups(Fixed):
+            return self._attempt("fixed", lambda: rules.fixed_state(self.pasture, groups))
+        return None
+
+    @cached_property
+    def threshold(self) -> State | None:
+        if not self.only(Threshold):
+            return None
+        first = iter(self.first_herds[0, :, 0].tolist())
+        targets = []
+        for group in self._groups(Threshold).values():
+            own = sum(islice(first, group.count))
+            females = own if group.target is None else group.target * group.count
+            targets.append((females / self.settings.pasture.tens_of_km2, group.from_calves))
+        return self._attempt("threshold", lambda: rules.threshold_state(self.pasture, targets))
+
+    @cached_property
+    def quota(self) -> State | None:
+        if not self.only(Quota) or len(self.settings.herders) > 1:
+            return None
+        (group,) = self._groups(Quota).values()
+        return self._attempt("quota", lambda: rules.quota_state(self.pasture, group))
+
+    @cached_property
+    def nash(self) -> State | None:
+        """The commons with no agreement. Herders with other rules count as self-interested,
+        except those with fixed rates who share the pasture with strategic ones."""
+        strategic, fixed = self._groups(Strategic), self._groups(Fixed)
+
+        def equilibrium() -> State:
+            if strategic and fixed and self.only(Strategic, Fixed):
+                game = Game(self.pasture, Interests.of(strategic))
+                state = game.beside(rules.fixed_state(self.pasture, fixed))
+            else:
+                state = Game(self.pasture, self.interests).solve()
+            return self.pasture.with_equal_terms(state)
+
+        return self._attempt("nash", equilibrium)
+
+    @cached_property
+    def _single_owner(self) -> Game:
+        return Game(SteadyPasture(self.scenario, market_only=True), Interests.one_owner())
+
+    @cached_property
+    def cooperative(self) -> State | None:
+        """The optimum of market profit: one owner, with no transfers, limits or status value."""
+        return self._attempt("cooperative", self._single_owner.solve)
+
+    @cached_property
+    def open_access(self) -> State | None:
+        game = Game(self.pasture, self.interests.with_open_access())
+        return self._attempt("open_access", game.solve)
+
+    @cached_property
+    def corrective_tax(self) -> float | None:
+        """The head tax that alone makes the optimum these herders' equilibrium: (1 − 1/N)·E."""
+        if not (optimum := _candidate_at(self._single_owner, self.cooperative)):
+            return None
+        return (optimum.harm - self.interests.required_margin(optimum.harm)).item()
+
+    @cached_property
+    def herder_quota(self) -> float | None:
+        """The agreement's quota of spring females for each herder."""
+        agreement = self.settings.agreement
+        if agreement is None or agreement.quota is not None:
+            return agreement and agreement.quota
+        return cooperative_females(self.scenario) / self.settings.herder_count
+
+    @cached_property
+    def first_herds(self) -> Array:
+        start = self.scenario.timeline()[0]
+        quota = start.agreement and Equilibria(start).herder_quota
+        return starting_herds(start, quota)
+
+    @cached_property
+    def _within_quota(self) -> Game:
+        females = (self.herder_quota or 0.0) * self.settings.herder_count
+        return Game(self.pasture, self.interests, females / self.settings.pasture.tens_of_km2)
+
+    @cached_property
+    def agreement(self) -> State | None:
+        """The pasture if everyone keeps the agreement."""
+        if self.settings.agreement is None:
+            return None
+        return self._attempt("agreement", self._within_quota.solve)
+
+    @cached_property
+    def sustaining_fine(self) -> float | None:
+        """The fine that holds the most tempted herder at her quota when all enforce it."""
+        if self.settings.agreement is None:
+            game, state = self._single_owner, self.cooperative
+        else:
+            game, state = self._within_quota, self.agreement
+        if not (kept := _candidate_at(game, state)):
+            return None
+        if game is self._within_quota and kept.herd.female < game.most_females * (1 - 1e-6):
+            return 0.0
+        return max((kept.margin - self.interests.least_restraint(kept.harm)).item(), 0.0)
+
+    @cached_property
+    def tipping_share(self) -> float | None:
+        """The share of keepers on a complete graph above which the fine deters, if any does."""
+        agreement, needed = self.settings.agreement, self.sustaining_fine
+        if agreement is None or needed is None or needed > agreement.fine:
+            return None
+        return needed / agreement.fine if needed else 0.0
+
+    @cached_property
+    def prediction(self) -> tuple[str, State] | None:
+        """The steady state that these herders should reach, and its name."""
+        try:
+            name = expected_state(self)
+            state = self.pasture.state(0.0, NOTHING) if name == "collapse" else getattr(self, name)
+            if state is None:
+                raise NoAnswer(self.reasons[name])
+        except NoAnswer as reason:
+            self.reasons["predicted"] = str(reason)
+            return None
+        return name, state
+
+    @property
+    def predicted(self) -> State | None:
+        return self.prediction[1] if self.prediction else None
+
+    def to_json(self) -> dict[str, Any]:
+        states = {name: getattr(self, name) for name in (*STATES, "predicted")}
+        return {name: state and state.to_json() for name, state in states.items()} | {
+            "predicted_kind": self.prediction and self.prediction[0],
+            "corrective_tax": self.corrective_tax,
+            "sustaining_fine": self.sustaining_fine,
+            "tipping_share": self.tipping_share,
+            "agreement_quota": self.herder_quota,
+            "no_answer": dict(self.reasons),
+        }
+
+
+def _candidate_at(game: Game, state: State | None) -> Candidate | None:
+    """The values behind a state that `game` solved."""
+    if state is None:
+        return None
+    return next((c for c in game.candidates if c.density.item() == state.density), None)

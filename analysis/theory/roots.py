@@ -1,0 +1,29 @@
+"""Every root of a function on an interval."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import brentq
+
+from herders.abm.classes import Array, Quantity
+
+
+def root(function: Callable[[Array], Quantity], low: float, high: float) -> float | None:
+    """Where `function` changes sign between `low` and `high`, if its ends differ in sign."""
+
+    def at(x: float) -> float:
+        return float(np.ravel(function(np.array([x])))[0])
+
+    if not at(low) * at(high) <= 0:
+        return None
+    return float(brentq(at, low, high, xtol=1e-13, rtol=1e-13, maxiter=500))
+
+
+def roots(
+    function: Callable[[Array], Array], grid: Array, values: Array | None = None
+) -> list[float]:
+    """The sign changes of `function` along `grid`, refined. `values` are its values there."""
+    positive = (function(grid) if values is None else values) > 0
+    cells = np.flatnonzero(positive[:-1] != positive[1:])
+    found = (root(function, grid[cell], grid[cell + 1]) for cell in cells)
+    return [x for x in found if x is not None]

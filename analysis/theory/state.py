@@ -1,0 +1,59 @@
+"""A steady state, per 10 km² and year."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from herders.abm.classes import ByClass, ratio
+
+
+class NoAnswer(Exception):
+    """Theory has no steady state to offer. The message says why."""
+
+
+@dataclass(frozen=True)
+class State:
+    """Animals and NOK per 10 km². Profit is market profit, without transfers.
+
+    `herd_shares` is each group's share of the animals, where theory decides it. `others` are the
+    steady states that coexist with this one.
+    """
+
+    density: float
+    herd: ByClass
+    slaughter_rate: ByClass
+    slaughtered: ByClass
+    died: ByClass
+    killed: ByClass
+    weight: ByClass
+    fertility: float
+    survival: ByClass
+    revenue: float
+    cost: float
+    transfers: float
+    herd_shares: Mapping[str, float] | None = None
+    others: tuple["State", ...] = ()
+
+    @property
+    def profit(self) -> float:
+        return self.revenue - self.cost
+
+    def to_json(self, *, leading: bool = True) -> dict[str, Any]:
+        state = {
+            "density": self.density,
+            "profit": self.profit,
+            "slaughter_rate": self.slaughter_rate._asdict(),
+            "transfers": self.transfers,
+            "weight": self.weight._asdict(),
+            "herd": self.herd._asdict(),
+            "herd_shares": self.herd_shares and dict(self.herd_shares),
+        }
+        others = [other.to_json(leading=False) for other in self.others]
+        return state | {"others": others} if leading else state
+
+
+def pooled(parts: list[tuple[ByClass, ByClass]]) -> tuple[ByClass, ByClass]:
+    """The herd and the slaughter rates of several (herd, rates) taken together."""
+    herd = ByClass(*(sum(herd[i] for herd, _ in parts) for i in range(3)))
+    taken = (sum(herd[i] * rates[i] for herd, rates in parts) for i in range(3))
+    return herd, ByClass(*map(ratio, taken, herd))
