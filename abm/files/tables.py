@@ -20,7 +20,10 @@ Row = tuple[int, list[str]]
 # Commas come last, since they also stand in decimals and in prose.
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _QUOTED = re.compile(r'"[^"]*"')
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+# Terminal colours, control codes other than white space, and marks of no width.
+_INVISIBLE = re.compile(
+    r"\x1b\[[\d;]*m|[\x01-\x08\x0e-\x1f\x7f-\x9f\ufeff\u200b\u200e\u200f\u2060]"
+)
 _END = "\0"  # no decoded text holds this
 
 
@@ -115,6 +118,4 @@ def _tidy(cell: str) -> str:
     """The cell without padding or invisible marks, and with one spelling of each accent."""
     if isinstance(cell, Stored):
         return cell
-    if not cell.isascii() or "\x1a" in cell:
-        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
-    return cell.strip()
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).strip()

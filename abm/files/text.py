@@ -39,11 +39,11 @@ def detect_encoding(data: bytes) -> str:
     head = data[:400]
     if head.count(0) > len(head) // 4:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    # Other encodings hardly ever spell a UTF-8 letter by chance, so a mix is damaged UTF-8.
+    text = data.decode("utf-8", errors="replace")
+    broken = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", errors="ignore")) - broken
+    return "cp1252" if broken > 10 * sound and b"\xef\xbf\xbd" not in data else "utf-8"
 
 
 def decode(data: bytes, source: str, encoding: str | None = None) -> str:
@@ -52,10 +52,11 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
         text = data.decode(encoding or detect_encoding(data))
     except LookupError:
         raise InputError(f"unknown encoding '{encoding}'; try utf-8 or cp1252") from None
-    except UnicodeError:
-        text = "\0"
+    except UnicodeDecodeError as error:
+        text = data[: error.start].decode(encoding or detect_encoding(data), "replace") + "\0"
     if "\0" in text:
-        raise InputError(f"{source}: this is not readable text; save it as UTF-8")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{source}, line {line}: this is not readable text; save it as UTF-8")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -1,0 +1,1 @@
+"""Field data: reading it, and the statistical models that are fitted to it."""

@@ -1,0 +1,1 @@
+"""Commands that start from field data, or that make it."""
