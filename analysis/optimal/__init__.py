@@ -1,0 +1,1 @@
+"""Best plans over many years, found with CasADi and IPOPT."""

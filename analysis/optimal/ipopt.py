@@ -1,0 +1,123 @@
+"""A nonlinear programme that gives its optimum or raises. It never returns a last iterate."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from herders.abm.classes import Array, Quantity
+from herders.abm.errors import HerdersError, require
+
+MAX_ITERATIONS = 1500
+_REASONS = {
+    "Infeasible_Problem_Detected": "no plan meets every limit",
+    "Maximum_Iterations_Exceeded": "it did not converge",
+    "Diverging_Iterates": "the value grows without limit",
+    "Invalid_Number_Detected": "the values are too extreme to compute with",
+}
+
+
+class SolverFailed(HerdersError):
+    """IPOPT stopped short of an optimum."""
+
+
+def casadi() -> ModuleType:
+    return require("casadi", "optimal")
+
+
+@contextmanager
+def symbols() -> Iterator[ModuleType]:
+    """CasADi, without its notice that NumPy's functions are being applied to its symbols."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"\s*casadi: a numpy function", FutureWarning)
+        yield casadi()
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`variables` and `prices` hold one array for each block, in the shape that it was given.
+
+    A price is what the objective gains when its constraint's bound is raised by one.
+    """
+
+    value: float
+    variables: list[Array]
+    prices: list[Array]
+
+
+# A matrix of symbols or expressions, with its lower and upper bounds.
+Bounded = tuple[Quantity, ArrayLike, ArrayLike]
+
+
+class Programme:
+    """Maximises `objective`. It is compiled once, and can then be solved from many guesses."""
+
+    def __init__(
+        self,
+        objective: Quantity,
+        variables: list[Bounded],
+        constraints: list[Bounded],
+        **ipopt_options: Any,
+    ) -> None:
+        library = casadi()
+        self._variables, self._constraints = (
+            [block.shape for block, _, _ in blocks] for blocks in (variables, constraints)
+        )
+        self._bounds = {
+            f"{side}b{letter}": _flat([block[column] for block in blocks], shapes)
+            for letter, blocks, shapes in (
+                ("x", variables, self._variables),
+                ("g", constraints, self._constraints),
+            )
+            for side, column in (("l", 1), ("u", 2))
+        }
+        problem = {
+            "f": -objective,
+            "x": library.veccat(*(block for block, _, _ in variables)),
+            "g": library.veccat(*(block for block, _, _ in constraints)),
+        }
+        quiet = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False}
+        options = {"print_level": 0, "sb": "yes", "max_iter": MAX_ITERATIONS, "acceptable_iter": 0}
+        self._solver = library.nlpsol(
+            "plan", "ipopt", problem, quiet | {"ipopt": options | ipopt_options}
+        )
+
+    def solve(self, guess: list[ArrayLike]) -> Solution:
+        found = self._solver(x0=_flat(guess, self._variables), **self._bounds)
+        status = self._solver.stats()["return_status"]
+        if status in ("NonIpopt_Exception_Thrown", "User_Requested_Stop"):
+            raise KeyboardInterrupt  # CasADi catches Ctrl-C, and reports it as one of these
+        if status != "Solve_Succeeded":
+            reason = _REASONS.get(status, "it could make no more progress")
+            raise SolverFailed(f"the solver found no best plan: {reason} (IPOPT: {status})")
+        variables = _blocks(found["x"], self._variables)
+        return Solution(-float(found["f"]), variables, _blocks(found["lam_g"], self._constraints))
+
+    def best_from(self, guesses: Iterable[list[ArrayLike]]) -> Solution:
+        """The best of the optima that the guesses lead to. It fails only if they all do."""
+        solutions, failures = [], []
+        for guess in guesses:
+            try:
+                solutions.append(self.solve(guess))
+            except SolverFailed as failure:
+                failures.append(failure)
+        if not solutions:
+            raise failures[0]
+        return max(solutions, key=lambda solution: solution.value)
+
+
+def _flat(blocks: list[Any], shapes: list[tuple[int, int]]) -> Array:
+    """CasADi lays a matrix out by columns."""
+    pairs = zip(blocks, shapes, strict=True)
+    return np.concatenate([np.broadcast_to(block, shape).ravel("F") for block, shape in pairs])
+
+
+def _blocks(vector: Any, shapes: list[tuple[int, int]]) -> list[Array]:
+    ends = np.cumsum([rows * columns for rows, columns in shapes])
+    parts = np.split(vector.full().ravel(), ends[:-1])
+    return [part.reshape(shape, order="F") for part, shape in zip(parts, shapes, strict=True)]

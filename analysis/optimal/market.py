@@ -1,0 +1,41 @@
+"""A scenario as one owner meets it: the land, the animals and the market, and no society."""
+
+from typing import Any
+
+from herders.abm.predation import managed_level
+from herders.abm.scenario.scenario import Scenario
+from herders.abm.scenario.sections import SPECIES
+from herders.abm.settings.keys import flatten, join_key
+
+_TABLES = ("pasture", "biology", "economy", "predators", "weather")
+
+
+def market_only(scenario: Scenario) -> Scenario:
+    """One herder, no chance, no agreement and no policy, with the same nature and prices each year.
+
+    Whatever policies do to the predators is kept, as events that set their numbers.
+    """
+    policies = [
+        policy for phase in scenario.timeline().values() for policy in phase.policy.values()
+    ]
+    turns = {year for policy in policies for year in (policy.from_year, policy.until_year) if year}
+    iced = {max(event.year, 1) for event in scenario.events if event.icing}
+    first = before = _nature(scenario.in_year(0))
+    events = []
+    for year in sorted(turns | {max(event.year, 1) for event in scenario.events}):
+        if year <= scenario.years:
+            now = _nature(scenario.in_year(year))
+            changed = {key: value for key, value in now.items() if before[key] != value}
+            if changed or year in iced:
+                events.append({"year": year, "set": changed, "icing": year in iced})
+            before = now
+    alone = {"years": scenario.years, "replicates": 1, "stochastic": False, "herders.all.count": 1}
+    return Scenario().changed(first | alone | {"events": events})
+
+
+def _nature(settings: Scenario) -> dict[str, Any]:
+    tables = {name: getattr(settings, name).table() for name in _TABLES}
+    pressure = settings.predators.pressure
+    for species in SPECIES if pressure and settings.policy else ():
+        tables["predators"][species]["family_groups"] = managed_level(settings, species) / pressure
+    return {join_key(path): value for path, value in flatten(tables)}

@@ -1,0 +1,101 @@
+"""Figures of the published reindeer models, and of one owner's best path."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from herders.abm.biology import vital_rates
+from herders.abm.classes import CLASSES
+from herders.abm.scenario.scenario import Scenario
+from herders.abm.scenario.sections import DENSITY
+from herders.analysis.plots.paths import CLASS_STYLES, HERD, Levels, draw_levels
+from herders.analysis.plots.style import (
+    BLACK,
+    BLUE,
+    VERMILION,
+    legend_below,
+    line_style,
+    new_figure,
+)
+
+_DENSITY = f"Density ({DENSITY})"
+_PROFIT = "Profit (NOK a year per 10 km²)"
+_PREDATION = "Predation (times the baseline)"
+_SHIFTS = {"lower": (BLUE, "--"), "published": (BLACK, "-"), "higher": (VERMILION, "-.")}
+
+
+def best_path(path: pd.DataFrame, levels: Levels) -> Figure:
+    """Density, profit, slaughter rates and shadow prices, year by year."""
+    figure, (density, profit, rates, prices) = new_figure(2, 2, height=6.2, sharex=True)
+    dots = {"marker": "o"} if len(path) < 3 else {}
+    for axes, name in ((density, "density"), (profit, "profit")):
+        axes.plot(path["year"], path[name], color=VERMILION, label="Best path", **dots)
+        draw_levels(axes, levels, name)
+    for kind, herd, look in zip(CLASSES, HERD, CLASS_STYLES, strict=True):
+        rates.plot(path["year"], path[f"{kind}_rate"], label=herd.title(), **look, **dots)
+        if kind != "calf":
+            prices.plot(path["year"], path[f"{kind}_shadow_price"], **look, **dots)
+    density.set(ylabel=_DENSITY, ylim=(0, None))
+    profit.set(ylabel=_PROFIT)
+    rates.set(xlabel="Year", ylabel="Slaughter (share of the class)", ylim=(-0.03, 1.03))
+    prices.set(xlabel="Year", ylabel="Shadow price (NOK per animal)")
+    legend_below(figure, 5)
+    return figure
+
+
+def vital_curves(scenario: Scenario) -> Figure:
+    figure, (weight, fertility, survival) = new_figure(3, height=3.4)
+    density = np.linspace(0, 1.5 * scenario.pasture.capacity, 200)
+    vital = vital_rates(scenario, density)
+    for i, (herd, look) in enumerate(zip(HERD, CLASS_STYLES, strict=True)):
+        weight.plot(density, vital.weight[i], label=herd.title(), **look)
+        survival.plot(density, vital.survival[i], **look)
+    fertility.plot(density, vital.fertility, **CLASS_STYLES[1])
+    labels = ("Carcass weight (kg)", "Fertility (calves per female)", "Winter survival (share)")
+    for axes, label in zip((weight, fertility, survival), labels, strict=True):
+        axes.set(xlabel=_DENSITY, ylabel=label, ylim=(0, None))
+    legend_below(figure)
+    return figure
+
+
+def approaches(paths: pd.DataFrame) -> Figure:
+    """Density and profit by year: a colour for each `predation`, a line for each `start`."""
+    figure, (density, profit) = new_figure(2)
+    for index, (predation, starts) in enumerate(paths.groupby("predation", sort=False)):
+        for _, path in starts.groupby("start"):
+            look = line_style(index) | {"label": f"{predation.title()} predation"}
+            density.plot(path["year"], path["density"], **look)
+            profit.plot(path["year"], path["profit"], **look)
+    density.set(xlabel="Year", ylabel=_DENSITY, ylim=(0, None))
+    profit.set(xlabel="Year", ylabel=_PROFIT)
+    legend_below(figure)
+    return figure
+
+
+def profit_by_predation(curves: pd.DataFrame, titles: Mapping[str, str]) -> Figure:
+    """A panel for each `parameter`, with a line for each `shift` of it."""
+    columns = -(-len(titles) // 2)
+    figure, panels = new_figure(columns, 2, height=6.2, sharey=True)
+    for index, (axes, (parameter, title)) in enumerate(zip(panels, titles.items(), strict=False)):
+        own = curves[curves["parameter"].isin([parameter, ""])]
+        for shift, (colour, dashes) in _SHIFTS.items():
+            curve = own[own["shift"] == shift]
+            label = f"{shift.title()} value"
+            axes.plot(curve["pressure"], curve["profit"], dashes, color=colour, label=label)
+        axes.set_title(title, loc="left", fontsize=10)
+        axes.set(xlabel=_PREDATION, ylabel="" if index % columns else _PROFIT)
+    for axes in panels[len(titles) :]:
+        axes.set_visible(False)
+    legend_below(figure)
+    return figure
+
+
+def losses_by_predation(curve: pd.DataFrame) -> Figure:
+    figure, (axes,) = new_figure()
+    for herd, look in zip(HERD, CLASS_STYLES, strict=True):
+        axes.plot(curve["pressure"], curve[f"{herd}_lost"], label=herd.title(), **look)
+    axes.set(xlabel=_PREDATION, ylabel="Losses (animals a year per 10 km²)", ylim=(0, None))
+    legend_below(figure)
+    return figure
