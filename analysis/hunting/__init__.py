@@ -1,0 +1,1 @@
+"""Two published models of hunting: moose under wolves, and roe beside fallow deer."""

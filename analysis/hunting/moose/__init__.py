@@ -1,0 +1,1 @@
+"""Moose and wolves, after Skonhoft (2006, Ecological Economics)."""
