@@ -37,6 +37,7 @@ class Cell:
     unit: str = ""
     tolerance: str = ""
     note: str = ""
+    variant: str = ""  # where a number is computed in several ways, each has a cell of its own
 
     def excused(self, reason: str) -> "Cell":
         """The same numbers, as a known misprint or a cell that cannot be reproduced."""
