@@ -36,6 +36,7 @@ class History:
         years = worlds.points[0].years
         self._long_run_after = years - long_run_years(years)
         self._discount: Quantity = 1.0
+        self.collapsed = np.zeros(len(worlds), dtype=bool)
         self.present_income: Quantity = 0.0  # NOK by (herder, world)
         self.long_run_animals: Quantity = 0.0  # summed over the long run, by (herder, world)
 
@@ -67,26 +68,23 @@ class History:
                 self._herders[name].append(value + np.zeros_like(model.animals))
 
         self.years += 1
+        self.collapsed = self.collapsed | (autumn.density < model.settings.pasture.collapse_density)
         self.present_income = self.present_income + self._discount * accounts.income
         self._discount = self._discount * model.settings.economy.discount_factor
         if self.years > self._long_run_after:
             self.long_run_animals = self.long_run_animals + model.animals
 
-    def _series(self, name: str, since: int) -> Array:
+    def _series(self, name: str) -> Array:
         """By (year, ..., world). What all worlds share was recorded as one number."""
-        recorded = self._totals[name][since:]
+        recorded = self._totals[name]
         series = np.empty((len(recorded), *np.shape(recorded[0])[:-1], len(self.worlds)))
         for year, value in enumerate(recorded):
             series[year] = value
         return series
 
-    def discount_factors(self) -> Array:
-        """What one krone of each year is worth in the first, by (year, world)."""
-        return self._series("discount", 0)
-
-    def columns(self, since: int = 0) -> dict[str, Array]:
+    def columns(self) -> dict[str, Array]:
         """Name → values by (year, world), with animals and money per 10 km²."""
-        series = {name: self._series(name, since) for name in self._totals if name != "discount"}
+        series = {name: self._series(name) for name in self._totals}
         area, herd, killed = series["area"], series["herd"], series["killed"]
         columns = {"density": series["density"]}
         columns["profit"] = (series["revenue"] - series["cost"]) / area
@@ -101,7 +99,7 @@ class History:
         for i, species in enumerate(SPECIES):
             kills = killed[:, i, 0] + killed[:, i, 1] + killed[:, i, 2]
             columns |= {f"killed_by_{species}": kills / area, species: series[species]}
-        columns |= {name: series[name] for name in ("icing", "keepers")}
+        columns |= {name: series[name] for name in ("icing", "keepers", "discount")}
         if "groups" in series:
             for i, name in enumerate(self.worlds.points[0].herders):
                 columns[f"density.{name}"] = series["groups"][:, i] / area

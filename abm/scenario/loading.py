@@ -34,14 +34,19 @@ def load_scenario(scenario: ScenarioLike = "commons", changes: Changes = None) -
     """A preset or a TOML file, with `changes` by dotted key laid over it."""
     if not isinstance(scenario, Scenario):
         scenario = _load(locate(scenario), chain=())
-    return _apply(scenario, nest(changes or {}), "", Path())
+    return lay_over(scenario, changes or {})
 
 
-def lay_over(scenario: Scenario, variant: str | Path | Mapping[str, Any]) -> Scenario:
-    """`scenario` with a variant's values: those of a file or a preset, or dotted keys."""
-    if isinstance(variant, Mapping):
-        return load_scenario(scenario, variant)
-    return _load(locate(variant), chain=(), below=scenario)
+def lay_over(
+    scenario: Scenario, variant: str | Path | Mapping[str, Any], beside: Path | None = None
+) -> Scenario:
+    """`scenario` with a variant's values: those of a file or a preset, or dotted keys.
+
+    `beside` is the file that such keys come from, if any.
+    """
+    if not isinstance(variant, Mapping):
+        return _load(locate(variant), chain=(), below=scenario)
+    return _apply(scenario, nest(variant), str(beside or ""), beside.parent if beside else Path())
 
 
 def scenario_from_text(text: str, source: str) -> Scenario:

@@ -42,7 +42,7 @@ class Scenario(Settings):
     replicates: int = setting(200, "Runs that differ only by chance", ge=1, le=MAX_REPLICATES)
     seed: int = setting(1, "Decides every random draw", ge=0, le=10**12)
     stochastic: bool = setting(True, "If false, animals are fractions and nature takes its mean")
-    pasture: Pasture = Pasture(initial_density=70)
+    pasture: Pasture = Pasture()
     biology: Biology = Biology()
     economy: Economy = Economy()
     predators: Predators = Predators()

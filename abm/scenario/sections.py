@@ -4,7 +4,7 @@ Defaults are for western Finnmark, after Skonhoft, Johannesen and Olaussen (2017
 Olaussen and Skonhoft (2019).
 """
 
-from typing import Self
+from typing import Any, Self
 
 from pydantic import Field, model_validator
 
@@ -31,7 +31,7 @@ class Pasture(Settings):
         3.0, "How sharply condition falls around the capacity", assumed=True, ge=0.1, le=20
     )
     initial_density: float | None = setting(
-        None, "Density in the first summer, with 29 females to 17 males", DENSITY, ge=0, le=10_000
+        70.0, "Density in the first summer, with 29 females to 17 males", DENSITY, ge=0, le=10_000
     )
     initial_spring: Spring | None = setting(
         None, "Adults in the first spring, in place of initial_density", DENSITY
@@ -39,6 +39,12 @@ class Pasture(Settings):
     collapse_density: float = setting(
         10.0, "A density below this counts as a collapse", DENSITY, assumed=True, ge=0, le=10_000
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spring_replaces_the_default(cls, given: Any) -> Any:
+        by_spring = isinstance(given, dict) and given.get("initial_spring") is not None
+        return {"initial_density": None} | given if by_spring else given
 
     @model_validator(mode="after")
     def _one_start(self) -> Self:

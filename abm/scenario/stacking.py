@@ -9,18 +9,22 @@ from typing import Any
 
 import numpy as np
 
+from herders.abm.classes import PerClass
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.settings.keys import split_key
 from herders.abm.settings.schema import Settings
 
 
+def value_at(scenario: Scenario, key: str) -> Any:
+    value: Any = scenario
+    for part in split_key(key):
+        value = value.get(part) if isinstance(value, dict) else getattr(value, part, None)
+    return value
+
+
 def stacks(scenario: Scenario, key: str) -> bool:
     """Whether scenarios that differ from this one only in the number at `key` can share a model."""
-    path = split_key(key)
-    value: Any = scenario
-    for part in path:
-        value = value.get(part) if isinstance(value, dict) else getattr(value, part, None)
-    return path[0] != "network" and isinstance(value, float)
+    return split_key(key)[0] != "network" and isinstance(value_at(scenario, key), float | PerClass)
 
 
 def stack(points: Sequence[Any], worlds: Sequence[int]) -> Any:

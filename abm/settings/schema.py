@@ -46,7 +46,7 @@ class Settings(BaseModel):
                 raise KeyProblem(str(key), f"unknown key; {cls._suggest(str(key))}")
             default = fields[key].default
             if isinstance(value, dict) and isinstance(default, Settings):
-                complete[key] = merge(default.table(), value)
+                complete[key] = merge(default.model_dump(exclude_unset=True), value)
         return complete
 
     @classmethod

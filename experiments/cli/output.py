@@ -3,7 +3,7 @@
 import json
 import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from typing import Any
 
@@ -50,6 +50,13 @@ def progress_bar() -> Iterator[Progress]:
                 display.stop()
 
 
+def perform(study: Callable[..., Findings], *given: Any, as_json: bool, **options: Any) -> None:
+    """Run a study under a progress bar, and show what it found."""
+    with progress_bar() as progress:
+        findings = study(*given, progress=progress, **options)
+    show(findings, as_json=as_json)
+
+
 def show(findings: Findings, *, as_json: bool) -> None:
     """Print a command's findings and say where they are saved, then raise any failure."""
     if as_json:
@@ -63,6 +70,12 @@ def show(findings: Findings, *, as_json: bool) -> None:
         raise HerdersError(failure)
 
 
+def print_utf8(text: str) -> None:
+    """Print a file's text, so that redirecting it gives UTF-8 whatever the terminal uses."""
+    sys.stdout.flush()
+    sys.stdout.buffer.write(text.encode())
+
+
 def print_json(value: Any) -> None:
     print(json.dumps(_finite(value), indent=2))
 
@@ -74,6 +87,13 @@ def _finite(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_finite(inner) for inner in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def print_listing(title: str, summaries: dict[str, str], note: str, *, as_json: bool) -> None:
+    if as_json:
+        print_json(summaries)
+    else:
+        print_table(Table(title, ["Name", "Summary"], list(summaries.items()), note))
 
 
 def print_page(page: Page) -> None:

@@ -16,7 +16,7 @@ READERS = {
     "equilibrium": "studies.equilibrium:Equilibrium",
     "compare": "studies.compare:Comparison",
     "demo": "studies.demo:Demo",
-    "tune": "studies.tune:Tuning",
+    "tune": "studies.tuning:Tuning",
     "sweep": "studies.sweep:Sweep",
     "sensitivity": "studies.sensitivity:Sensitivity",
     "optimize": "published.optimize:Optimum",

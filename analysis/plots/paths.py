@@ -1,0 +1,133 @@
+"""A pasture over the years. Paths are tables with a row for each year and a column for each world."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from herders.abm.classes import CLASSES
+from herders.abm.scenario.sections import DENSITY, SPECIES
+from herders.analysis.metrics import METRICS
+from herders.analysis.plots import style
+from herders.analysis.plots.style import fan, legend_below, line_style, literal, new_figure
+
+Paths = Mapping[str, pd.DataFrame]
+Levels = Mapping[str, Mapping[str, Any]]  # a steady state's name → its metrics
+
+HERD = ("calves", "females", "males")
+CLASS_STYLES = (line_style(3), line_style(0), line_style(6) | {"linestyle": "--"})
+STATE_LABELS = {
+    "fixed": "Fixed rates",
+    "threshold": "Target herds",
+    "quota": "Fixed quotas",
+    "nash": "Commons (Nash)",
+    "agreement": "Agreement kept",
+    "cooperative": "Cooperative optimum",
+    "open_access": "Open access",
+    "collapse": "Collapse",
+}
+_STATE_STYLES = {
+    "nash": (style.VERMILION, "--"),
+    "cooperative": (style.GREEN, "-."),
+    "open_access": (style.GREY, ":"),
+}
+_MOST_YEARS_DRAWN = 600
+
+
+def _thinned(path: pd.DataFrame) -> pd.DataFrame:
+    return path.iloc[:: -(-len(path) // _MOST_YEARS_DRAWN)]
+
+
+def _label(axes: Axes, title: str, unit: str) -> None:
+    axes.set_title(title, loc="left", fontsize=11)
+    axes.set(xlabel="Year", ylabel=unit)
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    axes.margins(x=0)
+
+
+def draw_levels(axes: Axes, levels: Levels, metric: str) -> None:
+    """Steady states as horizontal lines."""
+    for name, state in levels.items():
+        colour, dashes = _STATE_STYLES.get(name, (style.BLACK, "--"))
+        label = f"Theory: {STATE_LABELS[name][0].lower()}{STATE_LABELS[name][1:]}"
+        axes.axhline(state[metric], color=colour, linestyle=dashes, linewidth=1.3, label=label)
+
+
+def _from_zero(axes: Axes) -> None:
+    low, high = axes.get_ylim()
+    axes.set_ylim(min(low, 0), high + 0.04 * abs(high))
+
+
+def outcome(runs: Mapping[str, Paths], levels: Levels) -> Figure:
+    """Density and profit as a fan for each named run, with the steady states drawn in."""
+    figure, panels = new_figure(2, height=4)
+    for axes, name in zip(panels, ("density", "profit"), strict=True):
+        for (label, paths), colour in zip(runs.items(), (style.BLUE, style.ORANGE), strict=False):
+            path = _thinned(paths[name])
+            fan(axes, path.index, path, colour, label)
+        draw_levels(axes, levels, name)
+        _label(axes, METRICS[name].label, METRICS[name].unit)
+        _from_zero(axes)
+    legend_below(figure, columns=2 + len(runs) % 2)
+    return figure
+
+
+def _means(axes: Axes, paths: Paths, columns: list[str]) -> None:
+    for column, label, look in zip(columns, HERD, CLASS_STYLES, strict=True):
+        axes.plot(_thinned(paths[column]).mean(axis=1), label=label.title(), **look)
+    _from_zero(axes)
+
+
+def herds(paths: Paths) -> Figure:
+    """Slaughter rates, herd sizes and weights, by class."""
+    figure, (rates, sizes, weights) = new_figure(3, height=3.4)
+    _means(rates, paths, [f"{kind}_rate" for kind in CLASSES])
+    _label(rates, "Slaughter rates", "share of the class a year")
+    _means(sizes, paths, list(HERD))
+    _label(sizes, "Herd sizes", DENSITY)
+    _means(weights, paths, [f"{kind}_weight" for kind in CLASSES])
+    _label(weights, "Carcass weights", "kg")
+    legend_below(figure)
+    return figure
+
+
+def losses(paths: Paths) -> Figure:
+    """Losses by cause, and the predators' abundance."""
+    figure, (causes, abundance) = new_figure(2)
+    winter = sum(paths[f"{kind}_died"] for kind in HERD)
+    layers = [
+        _thinned(p).mean(axis=1) for p in (winter, *(paths[f"killed_by_{s}"] for s in SPECIES))
+    ]
+    colours = (style.SKY, style.VERMILION, style.BLACK, style.ORANGE)
+    labels = ["Winter", *map(str.title, SPECIES)]
+    causes.stackplot(layers[0].index, np.array(layers), labels=labels, colors=colours)
+    _label(causes, "Losses by cause", f"{DENSITY} a year")
+    for species, colour in zip(SPECIES, colours[1:], strict=True):
+        abundance.plot(_thinned(paths[species]).iloc[:, 0], color=colour, linewidth=1.1)
+    _from_zero(abundance)
+    _label(abundance, "Predators in the first replicate", "family groups")
+    legend_below(figure)
+    return figure
+
+
+def side_by_side(panels: Mapping[str, Mapping[str, pd.DataFrame]], levels: Levels) -> Figure:
+    """A panel for each metric, with a line for the mean of each named set of paths."""
+    columns = min(len(panels), 2)
+    rows, names = -(-len(panels) // columns), list(next(iter(panels.values())))
+    height = 3.1 * rows + 0.25 * -(-(len(names) + len(levels)) // 3) + 0.2
+    figure, all_axes = new_figure(columns, rows, height=height)
+    for axes, (metric, lines) in zip(all_axes, panels.items(), strict=False):
+        for index, (name, path) in enumerate(lines.items()):
+            axes.plot(_thinned(path).mean(axis=1), label=literal(name), **line_style(index))
+        if metric in {"density", "profit"}:
+            for name, state in levels.items():
+                label = f"Theory: {STATE_LABELS[name].lower()}"
+                axes.axhline(state[metric], color=style.BLACK, ls=":", linewidth=1, label=label)
+        _label(axes, METRICS[metric].label, METRICS[metric].unit)
+        _from_zero(axes)
+    legend_below(figure, columns=3)
+    return figure

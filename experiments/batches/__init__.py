@@ -1,0 +1,1 @@
+"""Many runs: planned as blocks, shared out, and saved as they finish."""

@@ -1,0 +1,63 @@
+"""What a batch will cost, judged from a trial of its first block."""
+
+import time
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from herders.abm.errors import HerdersError
+from herders.experiments.batches.plan import Batch
+from herders.experiments.batches.pool import Pool
+from herders.experiments.batches.runner import LONG_BATCH
+
+
+@dataclass(frozen=True)
+class Estimate:
+    runs: int
+    points: int
+    seconds: float
+    disk_bytes: int
+    workers: int
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def __str__(self) -> str:
+        spans = (
+            (172_800, 86_400, "days"),
+            (7200, 3600, "hours"),
+            (120, 60, "minutes"),
+            (0, 1, "s"),
+        )
+        span = next(
+            f"{self.seconds / n:,.0f} {unit}" for least, n, unit in spans if self.seconds >= least
+        )
+        return (
+            f"{self.runs:,} runs at {self.points:,} points: about {span} with {self.workers} local "
+            f"worker{'s' * (self.workers > 1)}, and {max(self.disk_bytes / 1e6, 0.1):,.1f} MB of disk."
+        )
+
+
+def estimate(batch: Batch, pool: Pool) -> Estimate:
+    """Nothing is written. A block costs something for each year, and more for each world."""
+    from herders.experiments.batches.simulate import simulate
+
+    first = next(batch.blocks())
+    one = replace(first, points=first.points[:1], replicates=first.replicates[:1])
+    simulate(one)  # loads the compiled code
+    costs = []
+    for block in (one, first):
+        start = time.process_time()
+        outcome = simulate(block)
+        costs.append((time.process_time() - start, sum(map(len, outcome.tables.values()))))
+    if not outcome.tables:
+        raise HerdersError(f"the trial runs failed: {outcome.failures[0]['error']}")
+    (fixed_time, fixed_size), (trial_time, trial_size) = costs
+
+    blocks = work = 0
+    for block in batch.blocks():
+        blocks, work = blocks + 1, work + block.herder_years
+    seconds = blocks * fixed_time + max(trial_time - fixed_time, 0) * work / first.herder_years
+    size = blocks * fixed_size + max(trial_size - fixed_size, 0) * batch.runs / first.runs
+    workers = min(pool.processes(long=work > LONG_BATCH), blocks)
+    start_up = 3.0  # seconds for imports and the report, assumed
+    return Estimate(batch.runs, batch.points, start_up + seconds / workers, round(size), workers)

@@ -1,0 +1,121 @@
+"""What every study of simulated runs can tell from its folder."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+import pandas as pd
+
+from herders.abm.errors import InputError
+from herders.experiments.batches.failures import replay_command
+from herders.experiments.reports.page import Block, Findings, Table, Text
+from herders.experiments.store import parts
+from herders.experiments.store.folder import ResultsFolder
+
+MOST_FAILURES_LISTED = 20
+MOST_WORLDS_DRAWN = 1000
+_MOST_ROWS_DRAWN = 200_000
+
+PREMISE = Text(
+    "That Finnmark is overstocked is the premise of the papers behind this model, and researchers "
+    "and herders dispute it. These results show what follows from the assumptions in scenario.toml."
+)
+
+
+def point_means(folder: ResultsFolder, columns: Iterable[str], prefix: str = "") -> pd.DataFrame:
+    """Each point's means over its replicates, and its number of `runs`, read a part at a time."""
+    names = ["point", *columns]
+    sums = [
+        part.assign(runs=1).groupby("point").sum()
+        for part in parts.read_parts(folder, "runs", names, prefix)
+    ]
+    if not sums:
+        return pd.DataFrame(columns=[*names[1:], "runs"], dtype=float)
+    totals = pd.concat(sums).groupby("point").sum()
+    return totals.div(totals["runs"], axis=0).assign(runs=totals["runs"])
+
+
+class Simulated(Findings):
+    """Findings that rest on a batch of runs. The tables are read when first asked for."""
+
+    def __init__(self, folder: ResultsFolder, resumed: int = 0) -> None:
+        super().__init__(folder)
+        parts.require_finished(folder)
+        self.resumed = resumed
+
+    @property
+    def name(self) -> str:
+        return str(self.folder.read_json("source.json")["name"])
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The scenario's values, nested as in its file."""
+        return dict(self.folder.asked["scenario"])
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """One row a world: its replicate, each varied key, and each metric."""
+        return parts.read_whole(self.folder, "runs")
+
+    @cached_property
+    def years(self) -> pd.DataFrame:
+        """One row a world and year."""
+        return self._optional("years", "per_year")
+
+    @cached_property
+    def herders(self) -> pd.DataFrame:
+        """One row a world, year and herder."""
+        return self._optional("herders", "per_herder")
+
+    def _optional(self, table: str, switch: str) -> pd.DataFrame:
+        if not self.folder.has(f"{table}.parquet"):
+            raise InputError(f"the {table} table was not kept; use run or sweep with {switch}=True")
+        return parts.read_whole(self.folder, table)
+
+    def paths(self, point: int = 0, columns: list[str] | None = None) -> dict[str, pd.DataFrame]:
+        """Column → values by year (rows) and replicate, for as many replicates as a figure needs."""
+        kept, rows = [], 0
+        for part in parts.read_parts(
+            self.folder, "years", columns and ["point", "replicate", "year", *columns]
+        ):
+            if len(own := part[part["point"] == point]):
+                kept.append(own)
+                rows += len(own)
+            if rows >= _MOST_ROWS_DRAWN or (kept and not len(own)):
+                break
+        years = pd.concat(kept).select_dtypes("number")
+        span = int(years["year"].max())
+        years = years.head(MOST_WORLDS_DRAWN * span)
+        index = pd.RangeIndex(1, span + 1, name="year")
+        return {
+            name: pd.DataFrame(years[name].to_numpy().reshape(-1, span).T, index) for name in years
+        }
+
+    @cached_property
+    def failed(self) -> int:
+        """How many runs failed."""
+        return sum(len(failure["replicates"]) for failure in parts.read_failures(self.folder))
+
+    @cached_property
+    def failures(self) -> list[dict[str, Any]]:
+        """The first failed points, each with its `error` and the `replay` command."""
+        listed = islice(parts.read_failures(self.folder), MOST_FAILURES_LISTED)
+        return [failure | {"replay": replay_command(self.folder, failure)} for failure in listed]
+
+    def failure(self) -> str | None:
+        if not self.failed:
+            return None
+        lines = [f"  {failure['error']}\n    {failure['replay']}" for failure in self.failures]
+        summary = f"{self.failed:,} runs failed, and all others are kept. To replay a failed point:"
+        return "\n".join([summary, *lines])
+
+    def failure_blocks(self) -> list[Block]:
+        if not self.failed:
+            return []
+        rows = [[str(len(f["replicates"])), f["error"], f["replay"]] for f in self.failures]
+        note = "The folder failures/ lists them all."
+        return [
+            Text(f"{self.failed:,} runs failed and are left out of these results.", warning=True),
+            Table("Failed points", ["Runs", "Error", "Replay with"], rows, note, in_terminal=False),
+        ]

@@ -1,0 +1,86 @@
+"""Tables kept as folders of parts, one part for each block of a batch."""
+
+import logging
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from herders.abm.errors import InputError
+from herders.experiments.store.folder import ResultsFolder
+
+log = logging.getLogger("herders")
+
+PROGRESS = "progress.json"
+
+
+def save_part(
+    folder: ResultsFolder, name: str, tables: Mapping[str, bytes], failures: list[dict[str, Any]]
+) -> None:
+    """Save one block. Its `runs` part comes last, so that a block with one is whole."""
+    listing = f"failures/{name}.json"
+    if failures:
+        folder.write_json(listing, failures)
+    for table in sorted(tables, key=lambda table: table == "runs"):
+        folder.write_bytes(f"{table}.parquet/{name}.parquet", tables[table])
+    if not failures:
+        (folder.path / listing).unlink(missing_ok=True)
+
+
+def is_saved(folder: ResultsFolder, name: str, tables: Sequence[str]) -> bool:
+    """Whether a block needs no more running: its parts are whole, and nothing in it failed."""
+    if folder.has(f"failures/{name}.json"):
+        return False
+    for table in ("runs", *tables):
+        path = folder.path / f"{table}.parquet" / f"{name}.parquet"
+        try:
+            pq.read_metadata(path)
+        except FileNotFoundError:
+            return False
+        except (OSError, pa.ArrowInvalid):
+            log.warning("%s is damaged, so its runs are done again.", path)
+            return False
+    return True
+
+
+def read_parts(
+    folder: ResultsFolder, table: str, columns: Sequence[str] | None = None, prefix: str = ""
+) -> Iterator[pd.DataFrame]:
+    """The table a part at a time, in order, so that its length does not matter."""
+    with folder.reading(f"{table}.parquet") as path:
+        names = sorted(part.name for part in path.iterdir() if not part.name.startswith("."))
+    for name in names:
+        if name.startswith(prefix):
+            with folder.reading(f"{table}.parquet/{name}") as path, pq.ParquetFile(path) as part:
+                frame = part.read(columns, use_threads=False).to_pandas()
+            yield frame
+
+
+def read_whole(
+    folder: ResultsFolder, table: str, columns: Sequence[str] | None = None, prefix: str = ""
+) -> pd.DataFrame:
+    return pd.concat(read_parts(folder, table, columns, prefix), ignore_index=True)
+
+
+def read_failures(folder: ResultsFolder) -> Iterator[dict[str, Any]]:
+    for path in sorted(folder.path.glob("failures/[!.]*.json")):
+        yield from folder.read_json(f"failures/{path.name}")
+
+
+def mark_finished(folder: ResultsFolder) -> None:
+    """Note how many parts each table has, so that a reader can tell if one goes missing."""
+    folder.write_json(PROGRESS, {"parts": _count_parts(folder)})
+
+
+def require_finished(folder: ResultsFolder) -> None:
+    if not folder.has(PROGRESS) or folder.read_json(PROGRESS)["parts"] != _count_parts(folder):
+        raise InputError(
+            f"{folder.path}: some runs are missing; run the command that made it again to resume"
+        )
+
+
+def _count_parts(folder: ResultsFolder) -> dict[str, int]:
+    tables = sorted(path for path in folder.path.glob("*.parquet") if path.is_dir())
+    return {table.stem: sum(1 for _ in table.glob("[!.]*.parquet")) for table in tables}
