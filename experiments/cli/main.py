@@ -11,7 +11,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from herders.abm.errors import HerdersError, InputError
-from herders.experiments.cli import field, published
+from herders.experiments.cli import batches, browser, field, published, simulation, what_if
 
 app = typer.Typer(
     help="Reindeer herders on a shared pasture: simulate them, and check them against theory.",
@@ -20,7 +20,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (published, field):
+for module in (simulation, what_if, batches, browser, published, field):
     app.add_typer(module.commands)
 
 

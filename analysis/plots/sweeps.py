@@ -1,0 +1,172 @@
+"""Metrics against varied keys."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import patheffects
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from herders.analysis.metrics import METRICS
+from herders.analysis.plots import style
+from herders.analysis.plots.style import legend_below, line_style, literal, new_figure
+
+Scale = Mapping[str, Any]  # a varied key: its `key`, `unit`, `levels`, and whether it is `numeric`
+
+
+def level_name(level: Any) -> str:
+    return f"{level:,.6g}" if isinstance(level, float) else str(level)
+
+
+def _title(scale: Scale) -> str:
+    return literal(f"{scale['key']} ({scale['unit']})" if scale["unit"] else scale["key"])
+
+
+def _positions(scale: Scale, levels: Sequence[Any]) -> np.ndarray:
+    return np.array(levels if scale["numeric"] else [scale["levels"].index(x) for x in levels])
+
+
+def _name_levels(axis: Axis, scale: Scale) -> None:
+    count = len(scale["levels"])
+    every = -(-count // 10)
+    names = [literal(textwrap.fill(level_name(x), 16, max_lines=3)) for x in scale["levels"]]
+    axis.set_ticks(range(0, count, every), names[::every], fontsize=9)
+
+
+def _panels(metrics: Sequence[str], extra: float = 0.4) -> tuple[Figure, list[Axes]]:
+    columns = min(len(metrics), 2)
+    rows = -(-len(metrics) // columns)
+    figure, panels = new_figure(columns, rows, height=3.4 * rows + extra)
+    for unused in panels[len(metrics) :]:
+        unused.set_visible(False)
+    for axes, metric in zip(panels, metrics, strict=False):
+        axes.set_title(METRICS[metric].label, loc="left", fontsize=11)
+    return figure, panels[: len(metrics)]
+
+
+def lines(
+    scale: Scale, series: Mapping[str, tuple[pd.DataFrame, pd.DataFrame]], metrics: Sequence[str]
+) -> Figure:
+    """A line for each named (simulated, theory) pair of tables, both indexed by level."""
+    figure, panels = _panels(metrics, 0.3 + 0.2 * -(-len(series) // 3))
+    for axes, metric in zip(panels, metrics, strict=True):
+        for index, (name, (table, theory)) in enumerate(series.items()):
+            colour, table = line_style(index)["color"], table.dropna()
+            x, mean, sd = _positions(scale, table.index), table[metric], table[f"{metric}_sd"]
+            look = {
+                "color": colour,
+                "marker": "osD^vP"[index % 6],
+                "ms": 3.5,
+                "label": literal(name),
+            }
+            if scale["numeric"]:
+                axes.fill_between(x, mean - sd, mean + sd, color=colour, alpha=0.15, linewidth=0)
+                axes.plot(x, mean, markevery=1 + len(x) // 40, **look)
+            else:
+                axes.errorbar(x, mean, sd, linestyle="", **look | {"ms": 6})
+            if metric in theory and theory[metric].notna().any():
+                dashes = (
+                    {"ls": "--", "lw": 1}
+                    if scale["numeric"]
+                    else {"ls": "", "marker": "_", "ms": 18}
+                )
+                at = _positions(scale, theory.index)
+                axes.plot(at, theory[metric], color=style.BLACK, label="Theory", **dashes)
+        axes.set(xlabel=_title(scale), ylabel=METRICS[metric].unit)
+        if not scale["numeric"]:
+            _name_levels(axes.xaxis, scale)
+            axes.margins(x=0.15)
+        elif all(isinstance(level, int) for level in scale["levels"]):
+            axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    legend_below(figure, columns=3)
+    return figure
+
+
+def heat_maps(
+    across: Scale, up: Scale, table: pd.DataFrame, theory: pd.DataFrame, metrics: Sequence[str]
+) -> Figure:
+    """One cell for each pair of levels. `table` is indexed by (across, up), `theory` has them as
+    columns."""
+    figure, panels = _panels(metrics)
+    for axes, metric in zip(panels, metrics, strict=True):
+        cells = table[metric].to_numpy().reshape(len(across["levels"]), len(up["levels"])).T
+        image = axes.imshow(
+            cells, cmap=style.HEAT, origin="lower", aspect="auto", interpolation="none"
+        )
+        figure.colorbar(image, ax=axes, label=METRICS[metric].unit)
+        if across["numeric"] and up["numeric"] and metric in theory:
+            _contours(
+                axes,
+                across,
+                up,
+                theory.pivot(index=up["key"], columns=across["key"], values=metric),
+            )
+        for axis, scale, most in ((axes.xaxis, across, 5), (axes.yaxis, up, 8)):
+            _name_levels(axis, scale)
+            if scale["numeric"]:
+                every = -(-len(scale["levels"]) // most)
+                names = [f"{float(f'{level:.3g}'):g}" for level in scale["levels"][::every]]
+                axis.set_ticks(range(0, len(scale["levels"]), every), names)
+        axes.set(xlabel=_title(across), ylabel=_title(up))
+        axes.grid(visible=False)
+    return figure
+
+
+def _contours(axes: Axes, across: Scale, up: Scale, theory: pd.DataFrame) -> None:
+    known = theory.to_numpy()[theory.notna().to_numpy()]
+    if min(theory.shape) < 2 or not len(known) or np.ptp(known) < 1e-9:
+        return
+    x, y = (
+        np.interp(at, scale["levels"], range(len(scale["levels"])))
+        for at, scale in ((theory.columns, across), (theory.index, up))
+    )
+    outline = [patheffects.withStroke(linewidth=2, foreground=style.BLACK)]
+    contours = axes.contour(x, y, theory, levels=4, colors="white", linewidths=0.9, linestyles="-")
+    contours.set_path_effects(outline)
+    for label in axes.clabel(contours, fontsize=8, fmt="%g"):
+        label.set_path_effects(outline)
+
+
+def sobol_indices(indices: Mapping[str, Mapping[str, float]], metric: str) -> Figure:
+    """First-order and total indices with their 95% intervals, largest at the top."""
+    keys = sorted(indices, key=lambda key: indices[key]["total"])
+    figure, (axes,) = new_figure(height=1.5 + 0.6 * len(keys))
+    kinds = (
+        ("first", "By itself", style.BLUE, 0.19),
+        ("total", "With interactions", style.ORANGE, -0.19),
+    )
+    for kind, label, colour, shift in kinds:
+        values = np.array([indices[key][kind] for key in keys])
+        error = np.array([indices[key][f"{kind}_high"] for key in keys]) - values
+        axes.barh(np.arange(len(keys)) + shift, values, 0.36, xerr=error, color=colour, label=label)
+    axes.set_yticks(range(len(keys)), map(literal, keys))
+    axes.set_xlabel(f"Share of the variance in {METRICS[metric].label.lower()}")
+    axes.grid(visible=False)
+    legend_below(figure)
+    return figure
+
+
+def trade_off(
+    tried: pd.DataFrame, best: pd.Series, allowed: pd.Series, goal: str, against: Mapping[str, str]
+) -> Figure:
+    """The goal at every setting tried, against each column of `against` (column → axis label)."""
+    columns = min(len(against), 2)
+    rows = -(-len(against) // columns)
+    figure, panels = new_figure(columns, rows, height=3.3 * rows + 0.4)
+    for axes, (column, label) in zip(panels, against.items(), strict=False):
+        axes.plot(tried[column][allowed], tried[goal][allowed], "o", ms=4, alpha=0.6, label="Tried")
+        if not allowed.all():
+            past = tried[~allowed]
+            axes.plot(past[column], past[goal], "x", color=style.GREY, ms=4, label="Past the bound")
+        axes.plot(best[column], best[goal], "*", color=style.VERMILION, ms=14, label="Best")
+        axes.set(xlabel=literal(label), ylabel=METRICS[goal].heading)
+        axes.xaxis.set_major_locator(MaxNLocator(5))
+    for unused in panels[len(against) :]:
+        unused.set_visible(False)
+    legend_below(figure)
+    return figure
