@@ -6,7 +6,6 @@ from functools import cached_property
 from herders.abm.classes import NOTHING, Array, ByClass, Quantity
 from herders.abm.policies.terms import Terms
 
-EARNINGS_MEMORY = 0.3  # the weight of the latest year in smoothed earnings
 
 
 @dataclass(frozen=True)

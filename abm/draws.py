@@ -1,10 +1,10 @@
 """Keyed draws: each is a function of seed, replicate, year, herder and purpose, and no more."""
 
 import hashlib
-from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from herders.abm.classes import Array, Quantity
 from herders.abm.compiled import samplers
@@ -23,7 +23,7 @@ class Draws:
     Without chance (`stochastic` false), the draws that move animals are their means.
     """
 
-    def __init__(self, seed: int, replicates: Sequence[int], stochastic: bool = True) -> None:
+    def __init__(self, seed: int, replicates: ArrayLike, stochastic: bool = True) -> None:
         self.stochastic = stochastic
         self.year = 0
         self._keys = samplers.subkeys(np.array(replicates, dtype=np.uint64), seed)

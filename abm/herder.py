@@ -47,11 +47,6 @@ class Holding:
         return self.model.accounts.income[self.rows]
 
     @property
-    def earnings(self) -> Array:
-        """Income with the change in the herd's value and the interest on it, smoothed, NOK."""
-        return self.model.earnings[self.rows]
-
-    @property
     def terms(self) -> Terms:
         """What the policies in force offer her."""
         return self.model.terms.of(self.rows)
@@ -118,10 +113,17 @@ class Group(Holding):
         herds = self.model.herd / self.model.settings.pasture.tens_of_km2
         return class_totals(herds)[:, None], class_totals(herds * self.model.rates)[:, None]
 
-    def best_neighbour(self) -> tuple[Array, Array]:
-        """The earnings and the females of each member's best-earning neighbour."""
-        earnings, females = self.model.neighbours.best(self.model.earnings, self.model.herd[1])
-        return earnings[self.rows], females[self.rows]
+    @property
+    def everyone(self) -> Holding:
+        """The same view of all herders on the pasture."""
+        view = Holding()
+        view.model, view.rows = self.model, slice(0, len(self.model.herder_list))
+        return view
+
+    def best_neighbour(self, score: Array, values: Array) -> tuple[Array, Array]:
+        """For each member, the highest of her neighbours' scores, and that neighbour's value."""
+        best, value = self.model.neighbours.best(score, values)
+        return best[self.rows], value[self.rows]
 
 
 class Herder(Holding, mesa.Agent):

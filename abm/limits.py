@@ -3,7 +3,7 @@
 import numpy as np
 
 from herders.abm.autumn import Autumn
-from herders.abm.classes import Array, clip, ratio
+from herders.abm.classes import Array, Quantity, clip, ratio
 
 
 def enforce(rates: Array, herd: Array, autumn: Autumn) -> Array:
@@ -11,7 +11,7 @@ def enforce(rates: Array, herd: Array, autumn: Autumn) -> Array:
 
     All classes are cut by one proportion, but the breeding males go last.
     """
-    limit = autumn.terms.limit
+    limit: Quantity = autumn.terms.limit
     each = autumn.next_summer.array() * herd
     calves, females, males = each * (1 - rates)
     over = calves + females + males > limit * (1 + 1e-12)

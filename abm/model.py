@@ -8,7 +8,7 @@ import numpy as np
 from mesa.agent import AgentSet
 
 from herders.abm import accounts, biology, limits
-from herders.abm.accounts import EARNINGS_MEMORY, Accounts, weigh
+from herders.abm.accounts import Accounts, weigh
 from herders.abm.agreement import Watch
 from herders.abm.autumn import Autumn
 from herders.abm.classes import Array, ByClass
@@ -59,8 +59,9 @@ class PastureModel(mesa.Model):
         nothing = np.zeros(spring.shape[1:])
         self.herd = np.array([nothing, *self.spring])
         self.rates = FINNMARK_RATES.by_class().array() + nothing
-        self.accounts, self.earnings = Accounts(nothing, nothing), nothing
-        self.terms, self.watch = NO_TERMS, None
+        self.accounts = Accounts(nothing, nothing)
+        self.terms = NO_TERMS
+        self.watch: Watch | None = None
         self.history = History(worlds, per_herder)
         self.datacollector = data_collector() if collect else None
 
@@ -186,14 +187,6 @@ class PastureModel(mesa.Model):
         fines = (self.watch.paid, self.watch.received) if self.watch else ()
         cost = economy.unit_cost(autumn.density) * self.animals
         self.accounts = Accounts(economy.meat_price * kilos, cost, paid, *fines)
-
-        # The herd is valued at this autumn's meat, so that selling it off does not pass for skill.
-        gain = self.spring - (1 + economy.discount_rate) * self.herd[1:]
-        capital = economy.meat_price * (
-            gain[0] * autumn.weight.female + gain[1] * autumn.weight.male
-        )
-        surprise = self.accounts.income + capital - self.earnings
-        self.earnings = self.earnings + EARNINGS_MEMORY * surprise
 
     def record(self, autumn: Autumn) -> None:
         self.history.record(self, autumn)

@@ -28,7 +28,7 @@ def kill_rate_per_group(scenario: "Scenario", species: str) -> Array:
 
 
 def usual_predation(scenario: "Scenario") -> ByClass:
-    """The kill rates at the managed levels. Pass `scenario.in_year(...)` if policies come and go."""
+    """The kill rates at the managed levels, under the policies in `scenario`."""
     rates = sum(kill_rate_per_group(scenario, s) * managed_level(scenario, s) for s in SPECIES)
     by_world = np.minimum(rates, 1.0)[:, 0]
     return ByClass(*(by_world if by_world.shape[1] > 1 else by_world[:, 0].tolist()))

@@ -27,7 +27,7 @@ def stacks(scenario: Scenario, key: str) -> bool:
     return split_key(key)[0] != "network" and isinstance(value_at(scenario, key), float | PerClass)
 
 
-def stack(points: Sequence[Any], worlds: Sequence[int]) -> Any:
+def stack(points: Sequence[Any], worlds: np.ndarray) -> Any:
     """One table that holds the numbers of `points[worlds[w]]` in world w."""
     first = points[0]
     if all(point is first for point in points):

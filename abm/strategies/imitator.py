@@ -5,14 +5,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from herders.abm.autumn import Autumn
-from herders.abm.classes import ByClass
+from herders.abm.classes import Array, ByClass
 from herders.abm.draws import around_one
 from herders.abm.settings.schema import setting
 from herders.abm.strategies.base import PlannedStrategy
 from herders.abm.strategies.surplus import slaughter_surplus
+from herders.abm.valuation import Valuation
 
 if TYPE_CHECKING:
     from herders.abm.herder import Group
+
+MEMORY = 0.3  # the weight of the latest year in a herder's reputation for earning
 
 
 class Imitator(PlannedStrategy, name="imitator"):
@@ -27,10 +30,32 @@ class Imitator(PlannedStrategy, name="imitator"):
 
     def plan(self, group: "Group", autumn: Autumn) -> ByClass:
         target = group.memory.setdefault("target", group.herd.female)
-        earnings, females = group.best_neighbour()
-        admired = np.where(earnings > group.earnings, females, target)
+        earnings = _earnings(group, autumn)
+        best, females = group.best_neighbour(earnings, group.everyone.herd.female)
+        admired = np.where(best > earnings[group.rows], females, target)
         adopted = admired * around_one(group.normal("copying error"), self.error)
         revising = group.uniform("revision") < self.revision_probability
         target = group.memory["target"] = np.where(revising, adopted, target)
         male_rate = autumn.settings.biology.max_male_slaughter
         return slaughter_surplus(group.herd, target, 1.0, male_rate, autumn)
+
+
+def _earnings(group: "Group", autumn: Autumn) -> Array:
+    """Every herder's income, with the change in her herd's value and less the interest on it.
+
+    Without those, whoever sells off her herd would look best. So she would if animals were valued
+    as meat, so they count at their worth for breeding. The sum is smoothed over a few years.
+    """
+    everyone, economy = group.everyone, autumn.settings.economy
+    herd, before = everyone.herd, group.memory.get("herds")
+    earnings = group.memory.get("earnings", np.zeros_like(herd.female))
+    if before is not None:
+        valuation = Valuation(autumn.settings, autumn.vital, autumn.predation, autumn.terms)
+        cap = autumn.settings.biology.max_male_slaughter
+        worth = valuation.calves_at_margin(valuation.male_line(cap))
+        females = herd.female - (1 + economy.discount_rate) * before.female
+        males = herd.male - (1 + economy.discount_rate) * before.male
+        capital = females * worth.female + males * worth.male
+        earnings = earnings + MEMORY * (everyone.income + capital - earnings)
+    group.memory.update(herds=herd, earnings=earnings)
+    return earnings

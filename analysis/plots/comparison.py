@@ -20,7 +20,9 @@ def _names(names: list[str]) -> list[str]:
 
 def ranking(variants: Intervals, order: list[str], metrics: list[str]) -> Figure:
     """Bars of paired differences, best at the top, in the colours of the variants' paths."""
-    figure, panels = new_figure(len(metrics), height=1.4 + 0.42 * len(order), sharey=True)
+    figure, panels = new_figure(
+        len(metrics), height=1.4 + 0.42 * len(order), sharex=True, sharey=True
+    )
     colours = [line_style(list(variants).index(name) + 1)["color"] for name in order]
     for axes, metric in zip(panels, metrics, strict=True):
         mean, high = (
@@ -32,7 +34,7 @@ def ranking(variants: Intervals, order: list[str], metrics: list[str]) -> Figure
         axes.axvline(0, color=BLACK, linewidth=0.8)
         axes.set_title(METRICS[metric].label, loc="left", fontsize=11)
         axes.set_xlabel(f"difference, {METRICS[metric].unit}", fontsize=9)
-        axes.xaxis.set_major_locator(MaxNLocator(3))
+        axes.xaxis.set_major_locator(MaxNLocator(2, steps=[1, 2, 3, 5, 10]))
         axes.grid(visible=False)
     panels[0].set_yticks(range(len(order)), _names(order))
     panels[0].invert_yaxis()

@@ -1,4 +1,4 @@
-"""A pasture over the years. Paths are tables with a row for each year and a column for each world."""
+"""A pasture over the years. A path is a table with a row for each year and a column per world."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -36,6 +36,8 @@ _STATE_STYLES = {
     "open_access": (style.GREY, ":"),
 }
 _MOST_YEARS_DRAWN = 600
+# Lines often coincide, so each lets the ones under it show through.
+_DASHES = ("-", "-", (0, (4, 2)), (0, (6, 2, 1, 2)), "-", (0, (2, 2)), (0, (3, 4)))
 
 
 def _thinned(path: pd.DataFrame) -> pd.DataFrame:
@@ -122,11 +124,13 @@ def side_by_side(panels: Mapping[str, Mapping[str, pd.DataFrame]], levels: Level
     figure, all_axes = new_figure(columns, rows, height=height)
     for axes, (metric, lines) in zip(all_axes, panels.items(), strict=False):
         for index, (name, path) in enumerate(lines.items()):
-            axes.plot(_thinned(path).mean(axis=1), label=literal(name), **line_style(index))
+            look = line_style(index)
+            look.update(linestyle=_DASHES[index % len(_DASHES)], linewidth=1.7 if index else 2.6)
+            axes.plot(_thinned(path).mean(axis=1), label=literal(name), **look)
         if metric in {"density", "profit"}:
             for name, state in levels.items():
                 label = f"Theory: {STATE_LABELS[name].lower()}"
-                axes.axhline(state[metric], color=style.BLACK, ls=":", linewidth=1, label=label)
+                axes.axhline(state[metric], color=style.GREY, ls=":", linewidth=1, label=label)
         _label(axes, METRICS[metric].label, METRICS[metric].unit)
         _from_zero(axes)
     legend_below(figure, columns=3)

@@ -58,7 +58,7 @@ def lines(
         for index, (name, (table, theory)) in enumerate(series.items()):
             colour, table = line_style(index)["color"], table.dropna()
             x, mean, sd = _positions(scale, table.index), table[metric], table[f"{metric}_sd"]
-            look = {
+            look: dict[str, Any] = {
                 "color": colour,
                 "marker": "osD^vP"[index % 6],
                 "ms": 3.5,
@@ -68,9 +68,10 @@ def lines(
                 axes.fill_between(x, mean - sd, mean + sd, color=colour, alpha=0.15, linewidth=0)
                 axes.plot(x, mean, markevery=1 + len(x) // 40, **look)
             else:
-                axes.errorbar(x, mean, sd, linestyle="", **look | {"ms": 6})
+                look["ms"] = 6
+                axes.errorbar(x, mean, sd, linestyle="", **look)
             if metric in theory and theory[metric].notna().any():
-                dashes = (
+                dashes: dict[str, Any] = (
                     {"ls": "--", "lw": 1}
                     if scale["numeric"]
                     else {"ls": "", "marker": "_", "ms": 18}
@@ -125,7 +126,9 @@ def _contours(axes: Axes, across: Scale, up: Scale, theory: pd.DataFrame) -> Non
         np.interp(at, scale["levels"], range(len(scale["levels"])))
         for at, scale in ((theory.columns, across), (theory.index, up))
     )
-    outline = [patheffects.withStroke(linewidth=2, foreground=style.BLACK)]
+    outline: list[patheffects.AbstractPathEffect] = [
+        patheffects.withStroke(linewidth=2, foreground=style.BLACK)
+    ]
     contours = axes.contour(x, y, theory, levels=4, colors="white", linewidths=0.9, linestyles="-")
     contours.set_path_effects(outline)
     for label in axes.clabel(contours, fontsize=8, fmt="%g"):

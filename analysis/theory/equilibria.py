@@ -133,7 +133,7 @@ class Equilibria:
         """The agreement's quota of spring females for each herder."""
         agreement = self.settings.agreement
         if agreement is None or agreement.quota is not None:
-            return agreement and agreement.quota
+            return agreement.quota if agreement else None
         return cooperative_females(self.scenario) / self.settings.herder_count
 
     @cached_property

@@ -44,7 +44,7 @@ class SteadyPasture:
         return self.settings.biology.female_share * vital.fertility * lasting.calf, lasting.female
 
     def growth(self, vital: VitalRates, rates: ByClass) -> Quantity:
-        """Females next spring for each one now: ψ·(1 − h_c)·f·s_c·(1 − m_c) + (1 − h_f)·s_f·(1 − m_f)."""
+        """Females next spring for each one now. A steady state needs 1."""
         daughters, herself = self._heirs(vital)
         return (1 - rates.calf) * daughters + (1 - rates.female) * herself
 
@@ -115,7 +115,7 @@ class SteadyPasture:
         return terms.limit * settings.herder_count / settings.pasture.tens_of_km2 - density
 
     def with_equal_terms(self, state: State) -> State:
-        """`state`, if its groups' unequal herds face the prices of equal ones, as solvers assume."""
+        """`state`, if its unequal herds face the prices of equal ones, as the solvers assume."""
         if not (self.has_policy and state.herd_shares):
             return state
         groups = self.settings.herders
@@ -125,8 +125,10 @@ class SteadyPasture:
         equal = self.terms(vital, state.herd, state.slaughter_rate)
         actual = self.terms(vital, state.herd, state.slaughter_rate, own)
         for name in equal.payments().keys() - {"lump_sum"}:
-            prices = getattr(equal, name), getattr(actual, name)
-            if not np.allclose(*(p.array() if isinstance(p, ByClass) else p for p in prices)):
+            assumed, faced = getattr(equal, name), getattr(actual, name)
+            if isinstance(assumed, ByClass):
+                assumed, faced = assumed.array(), faced.array()
+            if not np.allclose(assumed, faced):
                 raise NoAnswer("the policies give herds of different sizes different prices")
         animals = own[:, None] * state.density * self.settings.pasture.tens_of_km2
         if actual.limit is not None and np.any(animals >= actual.limit * (1 - 1e-9)):

@@ -52,6 +52,10 @@ class Candidate:
     def gain_from_slaughter(self, kind: int) -> Array:
         return self.valuation.meat[kind] - self.valuation.kept(self.values)[kind]
 
+    def matches(self, other: "Candidate") -> bool:
+        own, others = (np.hstack([c.density, *c.rates]) for c in (self, other))
+        return np.allclose(own, others, atol=1e-7)
+
     def is_consistent(self) -> bool:
         """Whether no class is spared that is worth more dead, or taken that is worth more alive."""
         most = (1.0, 1.0, self.valuation.scenario.biology.max_male_slaughter)
@@ -107,9 +111,7 @@ class Game:
             found += self._along(from_calves, male_rate)
         distinct: list[Candidate] = []
         for candidate in sorted(filter(Candidate.is_consistent, found), key=lambda c: c.density[0]):
-            if not distinct or not np.allclose(
-                *(np.hstack([c.density, *c.rates]) for c in (candidate, distinct[-1])), atol=1e-7
-            ):
+            if not distinct or not candidate.matches(distinct[-1]):
                 distinct.append(candidate)
         return distinct
 

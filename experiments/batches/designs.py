@@ -98,11 +98,10 @@ class Sample(Design):
         super().__init__(scenario, axes, len(drawn))
         self.drawn, self.first = drawn, first
         shaping = drawn[:, [not axis.stacks for axis in axes]]
-        self._shapes, self._family_of = (
-            np.unique(shaping, axis=0, return_inverse=True)
-            if self.shaping
-            else (np.empty((1, 0)), None)
-        )
+        self._shapes: Array = np.empty((1, 0))
+        self._family_of: np.ndarray | None = None
+        if self.shaping:
+            self._shapes, self._family_of = np.unique(shaping, axis=0, return_inverse=True)
         self._require_few_shapes(len(self._shapes))
 
     @classmethod

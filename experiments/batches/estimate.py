@@ -31,9 +31,10 @@ class Estimate:
         span = next(
             f"{self.seconds / n:,.0f} {unit}" for least, n, unit in spans if self.seconds >= least
         )
+        megabytes = max(self.disk_bytes / 1e6, 0.1)
         return (
             f"{self.runs:,} runs at {self.points:,} points: about {span} with {self.workers} local "
-            f"worker{'s' * (self.workers > 1)}, and {max(self.disk_bytes / 1e6, 0.1):,.1f} MB of disk."
+            f"worker{'s' * (self.workers > 1)}, and {megabytes:,.1f} MB of disk."
         )
 
 

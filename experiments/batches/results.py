@@ -74,7 +74,7 @@ class Simulated(Findings):
         return parts.read_whole(self.folder, table)
 
     def paths(self, point: int = 0, columns: list[str] | None = None) -> dict[str, pd.DataFrame]:
-        """Column → values by year (rows) and replicate, for as many replicates as a figure needs."""
+        """Column → values by year (rows) and replicate, for as many as a figure needs."""
         kept, rows = [], 0
         for part in parts.read_parts(
             self.folder, "years", columns and ["point", "replicate", "year", *columns]

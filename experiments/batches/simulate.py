@@ -80,7 +80,7 @@ def _run(points: list[Scenario], replicates: range, per_herder: bool) -> History
         model.run_model()
         return model.history
     finally:
-        vars(model).clear()  # it and its agents form cycles, which would outlive many blocks
+        model.__dict__.clear()  # it and its agents form cycles, which would outlive many blocks
 
 
 def _note_failure(outcome: Outcome, block: Block, index: int, runs: range, error: str) -> None:
@@ -101,7 +101,7 @@ def _tables(block: Block, indices: Sequence[int], history: History) -> dict[str,
     identity |= {key: block.numbers[index, column] for column, key in enumerate(block.keys)}
 
     years = history.columns()
-    metrics = measure(history, years)
+    metrics: dict[str, Any] = measure(history, years)
     shares = {f"herd_share.{name}": metrics.pop(f"herd_share.{name}", 0.0) for name in block.groups}
     metrics = {name: value for name, value in metrics.items() if "." not in name} | shares
     tables = {"runs": _table(identity, {}, metrics)}
@@ -139,6 +139,7 @@ def _table(identity: dict[str, Any], rows: dict[str, Any], values: dict[str, Any
 
 def _parquet(table: pa.Table) -> bytes:
     sink = pa.BufferOutputStream()
-    pq.write_table(table, sink, write_statistics=False)
+    repeated = [field.name for field in table.schema if not pa.types.is_floating(field.type)]
+    pq.write_table(table, sink, use_dictionary=repeated, write_statistics=False)
     data: bytes = sink.getvalue().to_pybytes()
     return data

@@ -213,7 +213,8 @@ class Comparison(Simulated):
     @cached_property
     def outcomes(self) -> dict[str, dict[str, Any]]:
         """Variant → who gains, and the transition in market `profit` and in herders' `income`."""
-        base, outcomes = self.mean_paths.loc[BASE], {}
+        base = self.mean_paths.loc[BASE]
+        outcomes: dict[str, dict[str, Any]] = {}
         for name in self.names:
             own, herders = self.mean_paths.loc[name], self.herder_gains
             gains = herders.loc[herders["variant"] == name, "gain"]

@@ -42,7 +42,7 @@ def _reforms(base: Scenario) -> dict[str, dict[str, Any]]:
     }
     agreement = load_scenario("cooperative").table()["agreement"] | {"initial_keepers": 0}
     tax = {"per_animal": round(theory.corrective_tax or 0), "rebate": True}
-    reforms = {
+    reforms: dict[str, dict[str, Any]] = {
         COOPERATION: cap | {"agreement": agreement},
         CAP_ALONE: cap,
         "Corrective tax, paid back": {"policy.head_tax": tax | start},

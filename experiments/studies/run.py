@@ -120,8 +120,8 @@ class Run(Simulated):
         overgrazed = optimum and state["density"] > 1.15 * optimum["density"] > 0
         verdict = f"{who} overgraze{'s' * (count == 1)} the pasture. " if overgrazed else ""
         sentences = [
-            f"{verdict}In the long run there are {state['density']:.1f} animals and a market profit "
-            f"of {state['profit']:,.0f} NOK a year per 10 km².",
+            f"{verdict}In the long run there are {state['density']:.1f} animals and a market "
+            f"profit of {state['profit']:,.0f} NOK a year per 10 km².",
             self._against_theory(),
             states.against_optimum(state, optimum),
         ]

@@ -120,8 +120,8 @@ class Sensitivity(Simulated):
         ranked = sorted(indices, key=lambda key: -indices[key]["total"])
         top = indices[ranked[0]]
         finding = (
-            f"{ranked[0]} matters most: it explains about {min(top['first'], 1):.0%} of the variance "
-            f"in {label} by itself, and {min(top['total'], 1):.0%} with its interactions."
+            f"{ranked[0]} matters most: it explains about {min(top['first'], 1):.0%} of the "
+            f"variance in {label} by itself, and {min(top['total'], 1):.0%} with its interactions."
         )
 
         def cell(key: str, kind: str) -> str:
@@ -133,8 +133,8 @@ class Sensitivity(Simulated):
         ranges = self.folder.asked["vary"]
         rows = [[key, str(ranges[key]), cell(key, "first"), cell(key, "total")] for key in ranked]
         note = (
-            "With 95% intervals. The indices hold for these ranges only. Estimates can stray outside "
-            "0 to 1; more --samples narrows them."
+            "With 95% intervals. The indices hold for these ranges only. Estimates can stray "
+            "outside 0 to 1; more --samples narrows them."
         )
         draw = partial(sobol_indices, indices, self.metric)
         return Page(

@@ -83,4 +83,7 @@ def against_optimum(state: StateJson, optimum: StateJson | None) -> str:
         return f"That is about the cooperative optimum of {best}."
     side = "more" if crowding > 0 else "fewer"
     money = f"{earned:.0%} of its profit" if earned > 0 else "no profit"
-    return f"The cooperative optimum is {best}, so this is {abs(crowding):.0%} {side} animals for {money}."
+    return (
+        f"The cooperative optimum is {best}, so this is {abs(crowding):.0%} {side} animals "
+        f"for {money}."
+    )

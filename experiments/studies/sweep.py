@@ -134,7 +134,7 @@ class SweepPlan:
 
 
 class Sweep(Simulated):
-    """Its `runs` has a column for each varied key. All points meet the same predators and winters."""
+    """`runs` has a column for each varied key. All points meet the same predators and winters."""
 
     def to_json(self) -> dict[str, Any]:
         points = self.folder.asked["points"]
