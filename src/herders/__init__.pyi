@@ -14,6 +14,10 @@ from .abm.strategies.base import Strategy as Strategy
 from .analysis.theory.equilibria import solve as solve
 from .experiments.building import build_model as build_model
 from .experiments.plugins import load_plugins as load_plugins
+from .experiments.published.deer import deer as deer
+from .experiments.published.moose import moose as moose
+from .experiments.published.optimize import optimize as optimize
+from .experiments.published.reproduce import reproduce as reproduce
 from .experiments.reports.publish import open_results as open_results
 from .experiments.reports.publish import report as report
 from .experiments.studies.compare import compare as compare
