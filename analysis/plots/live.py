@@ -1,0 +1,176 @@
+"""The panels of a run in progress, quick enough to redraw every year.
+
+Axes, labels and legends take most of Matplotlib's time and seldom change, so each panel keeps
+them as pixels and draws only the data afresh. Paths are arrays by (year, world).
+"""
+
+import io
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import matplotlib.image
+import networkx as nx
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.ticker import MaxNLocator
+
+from herders.abm.classes import Array
+from herders.abm.scenario.sections import DENSITY, SPECIES
+from herders.analysis.metrics import METRICS
+from herders.analysis.plots import network, style
+from herders.analysis.plots.paths import CLASS_STYLES, HERD, Levels, draw_levels
+
+DPI = 150
+WIDE, NARROW = (5.2, 3.0), (3.45, 2.9)  # inches, for two panels abreast and for three
+
+Drawing = Callable[[Axes], None]
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A run as it stands. `levels` holds the steady states from each of some years on."""
+
+    years: int
+    paths: Mapping[str, Array]
+    levels: Mapping[int, Levels]
+    marks: Sequence[int]
+    graph: nx.Graph
+    herds: network.Herds
+
+
+class Panel:
+    """One picture, whose backdrop is drawn again only when `key` changes."""
+
+    def __init__(self, size: tuple[float, float], legend_columns: int) -> None:
+        self.size, self.legend_columns = size, legend_columns
+        self._key: object = None
+
+    def png(self, key: object, backdrop: Drawing, data: Drawing) -> bytes:
+        if key != self._key:
+            self._key = None
+            self._lay_out(backdrop, data)
+            self._key = key
+        self._canvas.restore_region(self._backdrop)
+        for artist in self._added_by(data):
+            self._axes.draw_artist(artist)
+            artist.remove()
+        file, pixels = io.BytesIO(), self._canvas.buffer_rgba()
+        matplotlib.image.imsave(file, pixels, format="png", pil_kwargs={"compress_level": 1})
+        return file.getvalue()
+
+    def _lay_out(self, backdrop: Drawing, data: Drawing) -> None:
+        figure, (self._axes,) = style.new_figure(width=self.size[0], height=self.size[1])
+        figure.set_dpi(DPI)
+        self._canvas: Any = FigureCanvasAgg(figure)
+        named = self._added_by(data)
+        backdrop(self._axes)
+        style.legend_below(figure, self.legend_columns)
+        for artist in named:
+            artist.remove()
+        self._canvas.draw()
+        self._backdrop = self._canvas.copy_from_bbox(figure.bbox)
+
+    def _added_by(self, data: Drawing) -> list[Artist]:
+        before = set(self._axes.get_children())
+        data(self._axes)
+        return [artist for artist in self._axes.get_children() if artist not in before]
+
+
+class LivePanels:
+    """Draws the five panels of one visitor's page."""
+
+    def __init__(self) -> None:
+        self._fans = {"density": Panel(WIDE, 2), "profit": Panel(WIDE, 2)}
+        self._network, self._herds, self._losses = (Panel(NARROW, 2) for _ in range(3))
+
+    def draw(self, frame: Frame) -> dict[str, bytes]:
+        """Each panel's title and PNG."""
+        pictures = {METRICS[name].label: self._fan(frame, name) for name in self._fans}
+        pictures["Herders and their neighbours"] = self._network.png(
+            (frame.graph, tuple(frame.herds.kinds)),
+            partial(network.draw_ties, graph=frame.graph),
+            partial(network.draw_herders, graph=frame.graph, herds=frame.herds),
+        )
+        return pictures | {
+            "Herds by class": self._by_class(frame),
+            "Losses by cause": self._by_cause(frame),
+        }
+
+    def _fan(self, frame: Frame, name: str) -> bytes:
+        paths, metric = frame.paths[name], METRICS[name]
+        shown = [state[name] for levels in frame.levels.values() for state in levels.values()]
+        limits = _limits([*shown, *np.quantile(paths, [0.05, 0.95], axis=1).flat])
+
+        def backdrop(axes: Axes) -> None:
+            _draw_time_axes(axes, frame, metric.label, metric.unit, limits)
+            for start, end in zip(frame.levels, [*frame.levels, frame.years][1:], strict=True):
+                drawn = len(axes.lines)
+                draw_levels(axes, frame.levels[start], name)
+                for line in axes.lines[drawn:]:
+                    line.set_xdata([start / frame.years, end / frame.years])
+
+        def data(axes: Axes) -> None:
+            years, mean = _years(frame), paths.mean(axis=1)
+            style.fan(axes, years, paths, label="Simulated")
+            axes.plot(years[-1:], mean[-1:], "o", color=style.BLUE, markersize=4)
+
+        key = frame.years, frame.marks, frame.levels, limits
+        return self._fans[name].png(key, backdrop, data)
+
+    def _by_class(self, frame: Frame) -> bytes:
+        means = np.array([frame.paths[name].mean(axis=1) for name in HERD])
+
+        def data(axes: Axes) -> None:
+            for name, mean, look in zip(HERD, means, CLASS_STYLES, strict=True):
+                axes.plot(_years(frame), mean, label=name.title(), **look)
+
+        return _over_time(self._herds, frame, "Herds by class", DENSITY, means, data)
+
+    def _by_cause(self, frame: Frame) -> bytes:
+        causes = {"Winter": np.sum([frame.paths[f"{name}_died"] for name in HERD], axis=0)}
+        causes |= {species.title(): frame.paths[f"killed_by_{species}"] for species in SPECIES}
+        means = np.array([losses.mean(axis=1) for losses in causes.values()])
+        colours = (style.SKY, style.VERMILION, style.BLACK, style.ORANGE)
+
+        def data(axes: Axes) -> None:
+            axes.stackplot(_years(frame), means, labels=list(causes), colors=colours)
+
+        return _over_time(self._losses, frame, "Losses by cause", DENSITY, means.sum(axis=0), data)
+
+
+def _years(frame: Frame) -> Array:
+    return np.arange(1.0, len(frame.paths["density"]) + 1)
+
+
+def _limits(values: Any) -> tuple[float, float]:
+    """Round limits that include zero and leave room for the marks' years, so they seldom move."""
+    low, high = np.min(values, initial=0.0), np.max(values, initial=1.0)
+    ticks = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high + 0.12 * (high - low))
+    return float(ticks[0]), float(ticks[-1])
+
+
+def _over_time(
+    panel: Panel, frame: Frame, title: str, unit: str, values: Array, data: Drawing
+) -> bytes:
+    limits = _limits(values)
+    backdrop = partial(_draw_time_axes, frame=frame, title=title, unit=unit, limits=limits)
+    return panel.png((frame.years, frame.marks, limits), backdrop, data)
+
+
+def _draw_time_axes(
+    axes: Axes, frame: Frame, title: str, unit: str, limits: tuple[float, float]
+) -> None:
+    axes.set_title(title, loc="left", fontsize=11)
+    axes.set(xlabel="Year", ylabel=unit, xlim=(0, frame.years), ylim=limits)
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    place, free_from = axes.get_xaxis_transform(), 0.0
+    axes.vlines(frame.marks, 0, 1, transform=place, color=style.PURPLE, linewidth=1.1)
+    for year in frame.marks:
+        if year >= free_from:
+            axes.text(year, 0.99, f" {year}", transform=place, va="top", fontsize=9)
+            free_from = year + 0.04 * frame.years * len(str(year))

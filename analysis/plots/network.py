@@ -1,0 +1,51 @@
+"""The herders on a ring, with their ties. Small worlds and siidas are numbered around it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import networkx as nx
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from numpy.typing import NDArray
+
+from herders.abm.classes import Array
+from herders.analysis.plots.style import COLOURS, GREY, literal
+
+MOST_TIES_DRAWN = 3000
+
+
+@dataclass(frozen=True)
+class Herds:
+    """Each herd as a multiple of the mean first herd, and label → which herders it covers."""
+
+    sizes: Array
+    kinds: Mapping[str, NDArray[np.bool_]]
+
+
+def _ring(graph: nx.Graph) -> Array:
+    angles = 2 * np.pi * np.arange(len(graph)) / len(graph)
+    return np.column_stack([np.sin(angles), np.cos(angles)]) * (len(graph) > 1)
+
+
+def draw_ties(axes: Axes, graph: nx.Graph) -> None:
+    """Among very many ties an even sample is drawn, which looks the same."""
+    ties = np.array(graph.edges, dtype=int).reshape(-1, 2) - 1
+    ties = ties[:: len(ties) // MOST_TIES_DRAWN + 1]
+    alpha = float(np.clip(5 / np.sqrt(len(ties) + 1), 0.05, 0.9))
+    segments = list(_ring(graph)[ties])
+    axes.add_collection(LineCollection(segments, color=GREY, linewidth=0.6, alpha=alpha))
+    axes.set_title("Herders in the first world", loc="left", fontsize=11)
+    axes.set(xlim=(-1.3, 1.3), ylim=(-1.3, 1.3), aspect="equal")
+    axes.set_anchor("W")
+    axes.set_axis_off()
+
+
+def draw_herders(axes: Axes, graph: nx.Graph, herds: Herds) -> None:
+    """A marker's area is the herd. A herder who has lost hers remains as a speck."""
+    usual = min(1500 / len(graph), (330 / len(graph)) ** 2 + 2, 150)
+    areas, ring = np.clip(usual * herds.sizes, 1.5, 400), _ring(graph)
+    for index, (label, members) in enumerate(herds.kinds.items()):
+        look = {"color": COLOURS[index % len(COLOURS)], "marker": "osD^"[index % 4]}
+        axes.scatter(*ring[members].T, areas[members], linewidths=0, **look)
+        axes.plot([], [], linestyle="none", label=literal(label), **look)

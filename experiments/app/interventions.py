@@ -1,0 +1,68 @@
+"""The controls that change the rules while a run goes on."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import solara
+from mesa.visualization.utils import update_counter
+
+from herders.abm.scenario.scenario import Scenario
+from herders.experiments.app import levers
+from herders.experiments.app.live import LiveRun
+from herders.experiments.app.settings import Setting
+from herders.experiments.app.steady import for_good
+from herders.experiments.app.visit import Visit
+from herders.experiments.app.widgets import Buttons, Chips, Tag
+
+
+@solara.component
+def Interventions(visit: Visit) -> None:
+    update_counter.get()
+    run = visit.run.value
+    coming = run.model.calendar.settings(run.year + 1)
+    with Tag("section", aria_label="Change the rules"):
+        Tag("h2", "Change the rules from next year")
+        _Levers(visit, coming, run.year < run.scenario.years, bool(run.changes))
+
+
+@solara.component
+def _Levers(visit: Visit, coming: Scenario, has_years_left: bool, has_changes: bool) -> None:
+    """`coming` holds next year's settings. This is not drawn again for a year like the last."""
+    names, in_force = levers.levers(), levers.in_force(coming)
+    lever, set_lever = solara.use_state("policy.head_tax")
+    draft, set_draft = solara.use_state({})
+    offered = levers.lever_settings(lever, for_good(coming))
+    settings = [replace(s, value=draft.get(s.key, s.value)) for s in offered]
+
+    def note(changes: Mapping[str, Any]) -> None:
+        coming.changed(levers.values(settings) | dict(changes))
+        set_draft(lambda draft: draft | changes)
+
+    def apply(run: LiveRun) -> None:
+        chosen = levers.values(settings)
+        run.intervene(*levers.bringing_in(lever, chosen, run.scenario, run.year + 1))
+        set_draft({})
+
+    def during_the_run(action: Any) -> Any:
+        return (lambda: visit.act(action)) if has_years_left else None
+
+    verb = "Change" if lever in (*in_force, levers.PREDATORS) else "Bring in"
+    actions = {verb: during_the_run(apply)}
+    if lever in in_force:
+        actions["Lift"] = during_the_run(lambda run: run.intervene({"set": {lever: False}}))
+
+    with Tag("div"):
+        Chips(names, lever, in_force, set_lever)
+        Tag("p", levers.meaning(lever), classes="note")
+        for setting in settings:
+            Setting(setting, note)
+        Buttons(actions, primary=verb).key(lever)
+        Buttons(
+            {
+                "Send an icing winter": during_the_run(lambda run: run.intervene({"icing": True})),
+                "Undo": (lambda: visit.act(LiveRun.undo)) if has_changes else None,
+            }
+        )
+        if not has_years_left:
+            Tag("p", "The run is over. Press Reset, or make it longer.", classes="note")

@@ -1,0 +1,167 @@
+"""A run that a visitor steps through and changes. Nothing here knows about the browser.
+
+Draws are keyed, so a change is an event added to the scenario, and the model is built again and
+replayed to the year that it had reached. The page therefore always shows a run of `scenario`.
+"""
+
+import io
+import threading
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from herders.abm.agreement import Watch
+from herders.abm.classes import ratio
+from herders.abm.errors import InputError, in_one_line
+from herders.abm.model import PastureModel
+from herders.abm.scenario.scenario import Scenario
+from herders.abm.settings.toml import to_toml
+from herders.analysis.plots.live import Frame, LivePanels
+from herders.analysis.plots.network import Herds
+from herders.experiments.app import words
+from herders.experiments.app.limits import check_size
+from herders.experiments.app.steady import for_good, steady_states
+from herders.experiments.building import build_model
+from herders.experiments.store.spreadsheet import write_csv
+
+EventTable = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class View:
+    """All that the page shows of one year."""
+
+    year: int
+    status: str
+    pictures: Mapping[str, bytes]
+
+
+class LiveRun:
+    """`start` is what the visitor set up, and `changes` are the events she has added since."""
+
+    def __init__(self, start: Scenario) -> None:
+        self._lock = threading.RLock()  # a run plays in one thread and is changed from another
+        self._panels = LivePanels()
+        self._adopt(start, (), 0)
+
+    @property
+    def year(self) -> int:
+        return self.model.history.years
+
+    @property
+    def finished(self) -> bool:
+        return self.year >= self.scenario.years or bool(self.problem)
+
+    def advance(self, years: int = 1) -> None:
+        """Step the model. If a year fails, stay in the one before and say why in `problem`."""
+        with self._lock:
+            for _ in range(years):
+                if self.finished:
+                    return
+                reached, self._view = self.year, None
+                try:
+                    self.model.step()
+                except Exception as error:  # users' strategies and policies may raise anything
+                    self._adopt(self.start, self.changes, reached)
+                    self.problem = f"The run has stopped: {in_one_line(error)}"
+
+    def revise(self, start: Scenario) -> None:
+        """Show the same years under other settings. If they are refused, nothing changes."""
+        with self._lock:
+            self._adopt(start, self.changes, self.year)
+
+    def intervene(self, *events: EventTable) -> None:
+        """Add events in the coming year. If they are refused, nothing changes."""
+        with self._lock:
+            if self.year >= self.scenario.years:
+                raise InputError("the run is over; press Reset, or make it longer")
+            dated = [{"year": self.year + 1, **event} for event in events]
+            self._adopt(self.start, (*self.changes, *dated), self.year)
+
+    def undo(self) -> None:
+        """Take back the changes of the last year that has any."""
+        with self._lock:
+            last = max((event["year"] for event in self.changes), default=0)
+            kept = [event for event in self.changes if event["year"] < last]
+            self._adopt(self.start, kept, self.year)
+
+    def _adopt(self, start: Scenario, changes: Sequence[EventTable], year: int) -> None:
+        events = [*(event.table() for event in start.events), *changes]
+        scenario = check_size(start.changed({"events": events}) if changes else start)
+        model = build_model(scenario, worlds=scenario.replicates)
+        first_herd = model.spring.sum(axis=0).mean()
+        phases = _phases(model, scenario.years)
+        levels = {
+            begins: steady_states(for_good(settings), ("fixed", "nash", "cooperative"))
+            for begins, settings in phases.items()
+        }
+        for _ in range(min(year, scenario.years)):
+            model.step()
+        self.start, self.changes, self.scenario, self.model = start, changes, scenario, model
+        self.turns = words.turns(phases, model.calendar.icing_years, scenario.years)
+        self._levels, self._first_herd = levels, first_herd
+        self.problem = ""
+        self._view: View | None = None
+
+    def view(self) -> View:
+        with self._lock:
+            if self._view is None:
+                worlds = self.scenario.replicates
+                paths = self.model.history.columns() if self.year else None
+                frame = Frame(
+                    self.scenario.years,
+                    paths or defaultdict(lambda: np.empty((0, worlds))),
+                    self._levels,
+                    list(self.turns),
+                    self.model.neighbours.graph,
+                    self._herds(),
+                )
+                now = self._levels[max(year for year in self._levels if year <= self.year)]
+                status = words.status(self.model, frame.paths, now.get("cooperative"))
+                self._view = View(self.year, status, self._panels.draw(frame))
+            return self._view
+
+    def _herds(self) -> Herds:
+        model, watch = self.model, self.model.watch
+        sizes = ratio(model.spring[:, :, 0].sum(axis=0), self._first_herd)
+        if self.year == 0 and (agreement := model.settings.agreement):
+            watch = Watch(agreement, model.quota, model.herd, model.neighbours)
+        if watch:
+            keeps = watch.keeps[:, 0] > 0
+            return Herds(sizes, {"Keeps the quota": keeps, "Breaks it": ~keeps})
+        groups = model.settings.herders
+        if len(groups) == 1:
+            return Herds(sizes, {"Herder, sized by her herd": np.full(len(sizes), True)})
+        group_of = np.repeat(range(len(groups)), [group.count for group in groups.values()])
+        labels = (f"{i + 1}. {words.shorten(name, 10)}" for i, name in enumerate(groups))
+        return Herds(sizes, {label: group_of == i for i, label in enumerate(labels)})
+
+    def scenario_file(self) -> bytes:
+        heading = "Saved from the herders app. Changes made during the run are its events."
+        return to_toml(self.scenario, heading).encode()
+
+    def results_file(self) -> bytes:
+        """The years so far as CSV, with one row a world and year, as in years.parquet."""
+        with self._lock:
+            if self.year == 0:
+                raise InputError("there are no results yet; step the run first")
+            columns = self.model.history.columns()
+        years, worlds = columns["density"].shape
+        rows = pd.MultiIndex.from_product(
+            [range(worlds), range(1, years + 1)], names=["replicate", "year"]
+        )
+        table = pd.DataFrame({name: values.T.ravel() for name, values in columns.items()}, rows)
+        text = io.StringIO()
+        write_csv(table.reset_index(), text)
+        return text.getvalue().encode("utf-8-sig")
+
+
+def _phases(model: PastureModel, years: int) -> dict[int, Scenario]:
+    """The settings at the start, and in each year in which they may differ from the last."""
+    settings = model.calendar.settings
+    turns = (year for year in range(1, years + 1) if settings(year) is not settings(year - 1))
+    return {year: settings(year) for year in (0, *turns)}

@@ -1,0 +1,110 @@
+"""The Pasture page: a run to watch, driven by the controller of Mesa's SolaraViz.
+
+`SolaraViz` itself is not used as the frame, as it names every tab "Page N" and cannot be told
+to leave out its own sidebar.
+"""
+
+from collections.abc import Callable
+
+import solara
+from mesa.visualization.solara_viz import ModelController
+from mesa.visualization.utils import update_counter
+
+from herders.abm.errors import in_one_line
+from herders.experiments.app.live import LiveRun
+from herders.experiments.app.visit import Visit
+from herders.experiments.app.widgets import Buttons, Choice, Download, Picture, Problem, Tag
+
+# Milliseconds between steps, and years in each.
+SPEEDS = {"Slow": (600, 1), "Normal": (120, 1), "5 years a step": (120, 5)}
+
+
+class Playback:
+    """The model as Mesa's controller sees it. Its Reset makes a new one with `on_reset`.
+
+    The controller's thread takes one more step after it is told to stop, so each controller is
+    tied to one run, and cannot step the run that has replaced it.
+    """
+
+    def __init__(self, run: LiveRun | None = None, on_reset: Callable | None = None) -> None:
+        self.run = run
+        if on_reset:
+            on_reset()
+
+    @property
+    def running(self) -> bool:
+        return self.run is not None and not self.run.finished
+
+    def step(self) -> None:
+        if run := self.run:
+            run.advance()
+
+    def release(self) -> None:
+        self.run = None
+
+
+@solara.component
+def _Controller(visit: Visit, run: LiveRun, speed: str) -> None:
+    playback = solara.use_memo(lambda: Playback(run), [])
+    solara.use_effect(lambda: playback.release, [])
+    ModelController(
+        solara.use_reactive(playback),
+        model_parameters={"on_reset": visit.reset},
+        play_interval=solara.use_reactive(SPEEDS[speed][0]),
+        render_interval=solara.use_reactive(SPEEDS[speed][1]),
+        use_threads=solara.use_reactive(False),
+    )
+
+
+@solara.component
+def _Transport(visit: Visit, run: LiveRun, finished: bool) -> None:
+    speed, set_speed = solara.use_state("Normal")
+
+    def to_the_end() -> None:
+        visit.act(lambda run: run.advance(run.scenario.years))
+
+    with Tag("div", classes="transport"):
+        with Tag("div", classes="finished" * finished):
+            _Controller(visit, run, speed).key(f"{id(run)} {finished}")
+        Buttons({"To the end": None if finished else to_the_end})
+        Choice("Speed", {name: name for name in SPEEDS}, speed, set_speed, key="speed")
+
+
+@solara.component
+def Pasture(visit: Visit, shown: bool = True) -> None:
+    """While another page is shown, the run plays on and nothing is drawn."""
+    update_counter.get()
+    run, view, problem = visit.run.value, None, ""
+    try:
+        view = run.view() if shown else None
+    except Exception as error:  # numbers past what can be drawn, as from a plug-in
+        problem = f"This year cannot be drawn: {in_one_line(error)}"
+
+    with Tag("div", classes="" if shown else "hidden"):
+        with Tag("div", classes="transport"):
+            _Transport(visit, run, run.finished)
+            year = view.year if view else run.year
+            Tag("div", f"Year {year:,} of {run.scenario.years:,}", classes="year")
+        Problem(run.problem or problem)
+        if view:
+            Tag("p", view.status, classes="finding", role="status").key("status")
+            with Tag("div", classes="panels").key("panels"):
+                for index, (title, picture) in enumerate(view.pictures.items()):
+                    Picture(f"{title}, year {year}", picture, classes="wide" * (index < 2))
+            _Notes(run, run.turns).key("notes")
+
+
+@solara.component
+def _Notes(run: LiveRun, turns: dict[int, str]) -> None:
+    with Tag("div"):
+        with Tag("ul", classes="turns", aria_label="Changes"):
+            for year, change in turns.items():
+                Tag("li", f"Year {year}: {change}")
+        Tag(
+            "p",
+            "Lines are means over the worlds, and the bands hold 50% and 90% of them. Theory's "
+            "lines are the steady states under each year's rules, and upright lines mark changes. "
+            "All of it follows from the scenario's assumptions, and is no forecast.",
+            classes="note",
+        )
+        Download("Save results (CSV)", "years.csv", run.results_file)

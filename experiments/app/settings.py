@@ -1,0 +1,127 @@
+"""Controls for a scenario, made from its schema: the few that matter, and the rest folded away."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Any
+
+import solara
+
+from herders.abm.policies import POLICIES
+from herders.abm.scenario.scenario import Scenario
+from herders.abm.scenario.sections import SPECIES
+from herders.abm.settings.keys import join_key
+from herders.abm.settings.schema import Description, describe
+from herders.abm.strategies import STRATEGIES
+from herders.experiments.app import spans, words
+from herders.experiments.app.visit import Visit, preset_names
+from herders.experiments.app.widgets import Choice, Download, Field, Fold, Tag, Upload
+from herders.experiments.studies.presets import scenarios
+
+Change = Callable[[Mapping[str, Any]], None]
+
+_HERDERS = r"herders\..+\.(count|strategy|rates\..+)"
+FOR_A_RUN = rf"{_HERDERS}|agreement\.(fine|initial_keepers)|network\.kind|predators\.pressure|years"
+FOR_THEORY = rf"{_HERDERS}|herders\..+\.sympathy|predators\.pressure|pasture\.capacity|" + (
+    r"economy\.(meat_price|cost_per_animal|discount_rate)"
+)
+_SUMMARIES = scenarios()
+
+
+def editable(settings: Iterable[Description]) -> list[Description]:
+    """Lists and whole tables are left to scenario files."""
+    return [setting for setting in settings if setting.kind in {bool, int, float, str}]
+
+
+def Setting(setting: Description, change: Change, *, follows: bool = False) -> Any:
+    """The control for one setting. With `follows`, a slider reports while it is being dragged."""
+    is_strategy = setting.path[::2] == ("herders", "strategy")
+    choices = list(STRATEGIES.classes) if is_strategy else setting.choices
+    notes = (setting.key, setting.range, "the default is assumed" * setting.assumed)
+    look = {
+        "key": setting.key,
+        "label": words.label(setting),
+        "unit": setting.unit,
+        "help": "; ".join(filter(None, notes)),
+        "choices": [(name, name.replace("_", " ")) for name in choices] or None,
+        "tick": setting.kind is bool,
+        "span": spans.span(setting),
+        "follows": follows,
+    }
+    return Field(
+        look, setting.value, lambda given: change({setting.key: spans.read(setting, given)})
+    ).key(setting.key)
+
+
+def summary(kind: type) -> str:
+    return " ".join((kind.__doc__ or "").split())
+
+
+def _switch(key: str, label: str, note: str, is_on: bool, change: Change) -> None:
+    look = {"key": key, "label": label, "note": note, "tick": True}
+    Field(look, is_on, lambda wanted: change({key: {} if wanted else False})).key(key)
+
+
+def _controls(settings: list[Description], change: Change, *, follows: bool = False) -> None:
+    """Settings in order, with a heading wherever a group or a species has the same labels."""
+    groups = {setting.path[1] for setting in settings if setting.path[0] == "herders"}
+    heading = ""
+    for setting in settings:
+        section, owner = (*setting.path, "")[:2]
+        if section == "herders" and len(groups) > 1:
+            own = f"Group: {owner}"
+        else:
+            own = words.title(owner) if section == "predators" and owner in SPECIES else ""
+        if own != heading:
+            Tag("h2", own or "All herders")
+            heading = own
+        Setting(setting, change, follows=follows)
+
+
+def _policies(scenario: Scenario, settings: list[Description], change: Change) -> None:
+    for name, kind in POLICIES.classes.items():
+        key = join_key(("policy", name))
+        _switch(key, words.title(name), summary(kind), name in scenario.policy, change)
+        if name in scenario.policy:
+            with Tag("div", classes="folded").key(f"{key} settings"):
+                _controls([s for s in settings if s.path[:2] == ("policy", name)], change)
+
+
+@solara.component
+def Settings(visit: Visit, in_front: str, follows: bool = False) -> None:
+    """`in_front` is a pattern of the keys to show unfolded."""
+    scenario, change = visit.start.value, visit.change
+    settings = editable(describe(scenario))
+    front = [setting for setting in settings if re.fullmatch(in_front, setting.key)]
+    sections: dict[str, list[Description]] = {"herders": [], "agreement": [], "policy": []}
+    for setting in settings:
+        if setting not in front:
+            sections.setdefault(setting.path[0] if setting.path[1:] else "run", []).append(setting)
+
+    def section(name: str) -> None:
+        if name == "policy":
+            return _policies(scenario, sections[name], change)
+        if name == "agreement":
+            meaning = Scenario.model_fields[name].description or ""
+            _switch(name, meaning, "", scenario.agreement is not None, change)
+        return _controls(sections[name], change)
+
+    with Tag("section", aria_label="Settings"):
+        Tag("h2", "Settings from the start")
+        _controls(sorted(front, key=lambda s: s.path[0] != "herders"), change, follows=follows)
+        Tag("h2", "More settings")
+        for name in sections:
+            Fold(words.title(name), partial(section, name)).key(name)
+
+
+@solara.component
+def ScenarioPicker(visit: Visit) -> None:
+    name = visit.name.value
+    options = {name: name for name in (*preset_names(), *visit.own.value)}
+    with Tag("section", aria_label="Scenario"):
+        Tag("h2", "Scenario")
+        note = _SUMMARIES[name] if name in preset_names() else ""
+        Choice("Start from", options, name, visit.pick, key="scenario", note=note)
+        with Tag("div", classes="buttons"):
+            Upload("Load a file", visit.upload)
+            Download("Save scenario", "scenario.toml", lambda: visit.run.value.scenario_file())

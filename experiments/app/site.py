@@ -1,0 +1,81 @@
+"""The three pages in one frame. Solara serves this module's `routes`."""
+
+from typing import Any
+
+import solara
+
+from herders.abm.scenario.scenario import Scenario
+from herders.experiments.app.interventions import Interventions
+from herders.experiments.app.pasture import Pasture
+from herders.experiments.app.settings import FOR_A_RUN, FOR_THEORY, ScenarioPicker, Settings
+from herders.experiments.app.theory import Theory
+from herders.experiments.app.visit import Visit, use_visit
+from herders.experiments.app.what_if import WhatIf
+from herders.experiments.app.widgets import STYLE, Tag
+
+PAGES = {"/": "Pasture", "/what-if": "What if", "/theory": "Theory"}
+
+# The name and the scenario that each visitor starts from, which `serving.app` sets.
+opening = ("commons", Scenario())
+
+
+@solara.component
+def Sidebar(visit: Visit, page: str) -> None:
+    afresh = visit.openings.value  # half-typed values and messages go with their scenario
+    with Tag("aside"):
+        ScenarioPicker(visit)
+        if page == "Pasture":
+            Interventions(visit).key(f"interventions {afresh}")
+        in_front = FOR_THEORY if page == "Theory" else FOR_A_RUN
+        Settings(visit, in_front, follows=page == "Theory").key(f"settings {afresh}")
+
+
+@solara.component
+def Layout(children: Any = ()) -> None:
+    """It outlives a change of page, and so holds the visitor's state and all that she sees."""
+    visit = use_visit(*opening)
+    page = PAGES.get(solara.use_router().path.rstrip("/"), "Pasture")
+    with Tag("div", classes="herders site"):
+        solara.Style(STYLE)
+        solara.Title(f"{page} – herders")
+        with Tag("header"):
+            Tag("h1", "Herders on a shared pasture")
+            with Tag("nav"):
+                for path, name in PAGES.items():
+                    with solara.Link(path):
+                        Tag("span", name, aria_current="page" if name == page else "false")
+        with Tag("div", classes="columns"):
+            Sidebar(visit, page)
+            with Tag("main"):
+                Pasture(visit, page == "Pasture")
+                WhatIf(visit, page == "What if")
+                if page == "Theory":
+                    Theory(visit)
+
+
+@solara.component
+def _InTheLayout() -> None:
+    """A route must have a component."""
+
+
+routes = [
+    solara.Route(
+        path.strip("/") or "/",
+        component=_InTheLayout,
+        label=name,
+        layout=Layout if path == "/" else None,
+    )
+    for path, name in PAGES.items()
+]
+
+
+@solara.component
+def PastureAlone(name: str, start: Scenario) -> None:
+    """The Pasture page, for a notebook's cell."""
+    visit = use_visit(name, start)
+    with Tag("div", classes="herders notebook"):
+        solara.Style(STYLE)
+        with Tag("div", classes="columns"):
+            Sidebar(visit, "Pasture")
+            with Tag("main"):
+                Pasture(visit)

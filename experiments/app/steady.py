@@ -1,0 +1,71 @@
+"""The steady states that the pages show, remembered because sliders ask for the same ones often."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from herders.abm.scenario.scenario import Scenario
+from herders.abm.strategies import Strategic
+from herders.analysis.theory.equilibria import solve
+from herders.analysis.theory.state import State
+
+RULES = ("fixed", "nash", "cooperative", "open_access")
+
+
+@dataclass(frozen=True)
+class _ByValue:
+    text: str
+    scenario: Scenario = field(compare=False)
+
+
+@lru_cache(maxsize=2048)
+def _solved(key: _ByValue, name: str) -> State | None:
+    state: State | None = getattr(solve(key.scenario), name)
+    return state
+
+
+def steady_states(scenario: Scenario, names: Iterable[str]) -> dict[str, dict[str, float]]:
+    """The density and profit of each named steady state that exists."""
+    key = _ByValue(scenario.model_dump_json(serialize_as_any=True), scenario)
+    solved = {name: _solved(key, name) for name in names}
+    return {name: {"density": s.density, "profit": s.profit} for name, s in solved.items() if s}
+
+
+def for_good(settings: Scenario) -> Scenario:
+    """One year's settings, with the policies then in force left in force."""
+    always = {"from_year": 0, "until_year": None}
+    policies = {name: policy.model_copy(update=always) for name, policy in settings.policy.items()}
+    return settings.model_copy(update={"policy": policies})
+
+
+def _profits(points: Mapping[Any, Scenario], names: list[str], wanted: set[str]) -> pd.DataFrame:
+    rows = [steady_states(point, wanted.intersection(names)) for point in points.values()]
+    profits = [{name: state["profit"] for name, state in row.items()} for row in rows]
+    return pd.DataFrame(profits, index=list(points), columns=names, dtype=float)
+
+
+def profit_by_predation(scenario: Scenario, names: list[str]) -> pd.DataFrame:
+    """Each state's profit as `predators.pressure` varies, with the settings of the last year."""
+    last = scenario.in_year(scenario.years)
+    pressures = np.linspace(0, max(2.0, np.ceil(last.predators.pressure)), 17).tolist()
+    points = {pressure: last.changed({"predators.pressure": pressure}) for pressure in pressures}
+    return _profits(points, names, set(RULES))
+
+
+def profit_by_herders(scenario: Scenario, names: list[str]) -> pd.DataFrame:
+    """Each state's profit by the number of herders, all like the scenario's first strategic ones."""
+    last = scenario.in_year(scenario.years).changed({"network.kind": "complete"})
+    strategic = (group for group in last.herders.values() if type(group) is Strategic)
+    group = next(strategic, Strategic(strategy="strategic"))
+    counts = [1, 2, 3, 4, 5, 7, 10, 14, 20, 30, 50, 100, *([200, 500] * (last.herder_count > 100))]
+    points = {
+        count: last.model_copy(
+            update={"herders": {"all": group.model_copy(update={"count": count})}}
+        )
+        for count in counts
+    }
+    return _profits(points, names, set(RULES) - {"fixed"})

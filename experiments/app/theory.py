@@ -1,0 +1,72 @@
+"""The Theory page: steady-state profit against density, predation and the number of herders."""
+
+import io
+from dataclasses import dataclass
+
+import solara
+
+from herders.abm.errors import in_one_line
+from herders.abm.scenario.scenario import Scenario
+from herders.analysis.plots import statics
+from herders.analysis.plots.live import DPI
+from herders.experiments.app import steady
+from herders.experiments.app.blocks import show_blocks
+from herders.experiments.app.visit import Visit
+from herders.experiments.app.widgets import Picture, Problem, Tag
+from herders.experiments.reports.page import Chart, Page
+from herders.experiments.studies.equilibrium import equilibrium
+from herders.experiments.studies.states import solved_states
+
+
+@dataclass(frozen=True)
+class Solved:
+    page: Page
+    pictures: dict[str, bytes]
+
+
+def solve_and_draw(scenario: Scenario) -> Solved:
+    found, last = equilibrium(scenario), scenario.in_year(scenario.years)
+    states = solved_states(found.to_json())
+    figures = {
+        "Profit against density": statics.against_density(found.folder.read_table("curve"), states),
+        "Profit against predation": statics.against_predation(
+            steady.profit_by_predation(scenario, list(states)), last.predators.pressure
+        ),
+        "Profit against the number of herders": statics.against_herders(
+            steady.profit_by_herders(scenario, list(states)), last.herder_count
+        ),
+    }
+    pictures = {}
+    for title, figure in figures.items():
+        figure.savefig(file := io.BytesIO(), format="png", dpi=DPI)
+        pictures[title] = file.getvalue()
+    return Solved(found.page(), pictures)
+
+
+def _attempt(scenario: Scenario) -> Solved | str:
+    try:
+        return solve_and_draw(scenario)
+    except Exception as error:  # users' policies may raise anything
+        return f"Theory has no answer for these settings: {in_one_line(error)}"
+
+
+@solara.component
+def Theory(visit: Visit) -> None:
+    scenario = visit.start.value
+    solved = solara.use_memo(lambda: _attempt(scenario), [scenario])
+    with Tag("div"):
+        if isinstance(solved, str):
+            Problem(solved)
+            return
+        Tag("p", solved.page.finding, classes="finding", role="status")
+        with Tag("div", classes="panels theory"):
+            for title, picture in solved.pictures.items():
+                Picture(title, picture)
+        Tag(
+            "p",
+            "A steady state is where the herds come to rest, without chance, under the settings of "
+            "the scenario's last year. In the commons each herder counts only the crowding that "
+            "she bears herself, at the cooperative optimum all of it, and under open access none.",
+            classes="note",
+        )
+        show_blocks((block for block in solved.page.blocks if not isinstance(block, Chart)), {})

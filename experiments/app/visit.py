@@ -1,0 +1,79 @@
+"""What one visitor has set up. The three pages share it, and no other visitor does."""
+
+from collections.abc import Callable, Mapping
+from pathlib import PurePath
+from typing import Any
+
+import solara
+from mesa.visualization.utils import force_update
+
+from herders.abm.scenario.loading import load_scenario, presets, scenario_from_text
+from herders.abm.scenario.scenario import Scenario
+from herders.experiments.app.limits import read_upload
+from herders.experiments.app.live import LiveRun
+from herders.experiments.app.words import shorten
+
+
+def preset_names(*, policies: bool = False) -> list[str]:
+    """The whole scenarios, or else the policy presets that are laid over one."""
+    return [
+        name for name, path in presets().items() if (path.parent.name == "policies") == policies
+    ]
+
+
+class Visit:
+    """Every method either succeeds, or raises and leaves the last good run as it was."""
+
+    def __init__(self, name: str, start: Scenario) -> None:
+        self.run = solara.reactive(LiveRun(start))
+        self.start = solara.reactive(start)
+        self.name = solara.reactive(name)
+        self.own = solara.reactive({} if _is_preset(name, start) else _own(name, start))
+        self.name.value = next(iter(self.own.value), name)
+        self.openings = solara.reactive(0)
+
+    def _open(self, name: str, start: Scenario) -> None:
+        self.run.value = LiveRun(start)
+        self.start.value, self.name.value = start, name
+        self.openings.value += 1
+
+    def pick(self, name: str) -> None:
+        """Open a preset, or the visitor's own scenario again."""
+        if name in self.own.value:
+            self._open(name, self.own.value[name])
+        elif name in preset_names():
+            self._open(name, load_scenario(name))
+
+    def upload(self, file_name: str, data: bytes) -> None:
+        text, _ = read_upload(file_name, data)
+        own = _own(PurePath(file_name).stem, scenario_from_text(text, file_name))
+        self._open(*next(iter(own.items())))
+        self.own.value = own
+
+    def reset(self) -> None:
+        """Back to year 0 with the same settings, but without the changes made during the run."""
+        self.run.value = LiveRun(self.start.value)
+
+    def change(self, changes: Mapping[str, Any]) -> None:
+        start = self.start.value.changed(changes)
+        self.act(lambda run: run.revise(start))
+        self.start.value = start
+
+    def act(self, action: Callable[[LiveRun], None]) -> None:
+        """Do something to the run, and redraw."""
+        action(self.run.value)
+        force_update()
+
+
+def _is_preset(name: str, start: Scenario) -> bool:
+    return name in preset_names() and load_scenario(name) == start
+
+
+def _own(name: str, start: Scenario) -> dict[str, Scenario]:
+    """A visitor's scenario, under a name that hides no preset."""
+    return {f"my {name}" if name in preset_names() else shorten(name, 40) or "mine": start}
+
+
+def use_visit(name: str, start: Scenario) -> Visit:
+    visit: Visit = solara.use_memo(lambda: Visit(name, start), [])
+    return visit

@@ -1,0 +1,154 @@
+"""The What if page: variants of the scenario, run against the same predators and winters."""
+
+import io
+import threading
+import zipfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import solara
+import solara.lab
+
+from herders.abm.errors import HerdersError, InputError, in_one_line
+from herders.abm.scenario.scenario import Scenario
+from herders.experiments.app.blocks import show_blocks
+from herders.experiments.app.limits import check_comparison
+from herders.experiments.app.variants import Layer, VariantCards, laid_over, offer
+from herders.experiments.app.visit import Visit
+from herders.experiments.app.widgets import Buttons, Download, Problem, Tag
+from herders.experiments.batches.pool import Pool
+from herders.experiments.progress import Progress
+from herders.experiments.reports.html import charts, figure_bytes, to_html
+from herders.experiments.reports.page import Page
+from herders.experiments.store.spreadsheet import write_csv
+from herders.experiments.studies.compare import Comparison, run_variants
+
+FIRST_VARIANTS = ("policy.head_tax", "policy.herd_cap")
+
+
+@dataclass(frozen=True)
+class Question:
+    name: str
+    base: Scenario
+    variants: Mapping[str, Layer]
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    question: Question
+    comparison: Comparison
+    page: Page
+    pictures: Mapping[str, bytes]
+
+    def report(self) -> bytes:
+        return to_html(self.page).encode()
+
+    def tables(self) -> bytes:
+        """A zip of the differences, the mean paths, each herder's gain and the scenarios."""
+        found, file = self.comparison, io.BytesIO()
+        tables = {
+            "differences": found.differences,
+            "mean_paths": found.mean_paths.reset_index(),
+            "herder_gains": found.herder_gains,
+        }
+        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+            for name, table in tables.items():
+                write_csv(table, text := io.StringIO())
+                archive.writestr(f"{name}.csv", text.getvalue().encode("utf-8-sig"))
+            for path in sorted(found.folder.path.rglob("*.toml")):
+                archive.write(path, path.relative_to(found.folder.path))
+        return file.getvalue()
+
+
+def answer(question: Question, progress: Progress) -> Answer:
+    """Run the comparison in this process, so that one visitor cannot take every core."""
+    scenarios = [question.base]
+    for name, layer in question.variants.items():
+        try:
+            scenarios.append(laid_over(question.base, layer))
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+    check_comparison(scenarios)
+    comparison = run_variants(
+        Comparison, question.base, question.name, question.variants, None, False, Pool(1), progress
+    )
+    page, pictures = comparison.page(), {}
+    for done, chart in enumerate(charts(page)):
+        progress("Drawing", done, len(charts(page)))
+        pictures[chart.name] = figure_bytes(chart.draw(), "svg")
+    return Answer(question, comparison, page, pictures)
+
+
+@solara.component
+def WhatIf(visit: Visit, shown: bool) -> None:
+    """The variants and the last answer are kept while another page is shown."""
+    variants = solara.use_reactive(
+        solara.use_memo(lambda: [offer(lever, visit) for lever in FIRST_VARIANTS], [])
+    )
+    last, progress = solara.use_reactive(None), solara.use_reactive(("Starting", 0, 1))
+    problem, set_problem = solara.use_state("")
+    stop = solara.use_memo(threading.Event, [])
+    solara.use_effect(lambda: stop.set, [])
+    question = Question(
+        visit.name.value, visit.start.value, {v.name: v.layer for v in variants.value}
+    )
+
+    def report(task: str, done: int, total: int) -> None:
+        if stop.is_set():
+            raise HerdersError("The comparison was stopped.")
+        progress.value = task, done, total
+
+    def work() -> None:
+        try:
+            last.value = answer(question, report)
+        except Exception as error:  # users' strategies and policies may raise anything
+            set_problem(in_one_line(error)[:400])
+
+    task = solara.lab.use_task(work, dependencies=None, raise_error=False)
+
+    def begin() -> None:
+        if not task.pending:
+            stop.clear()
+            set_problem("")
+            progress.value = "Starting", 0, 1
+            task()
+
+    with Tag("div"):
+        if not shown:
+            return
+        Tag(
+            "p",
+            "The base is the scenario on the left. Each variant changes something in it, and meets "
+            "the same predators and winters, so the differences are due to the change alone.",
+        )
+        with Tag("div", classes="transport"):
+            start = begin if variants.value and not task.pending else None
+            Buttons({"Compare": start, "Stop": stop.set if task.pending else None}, "Compare")
+            if task.pending:
+                _Progress(progress)
+        Problem(problem)
+        VariantCards(visit, variants).key("variants")
+        if last.value:
+            _Results(last.value, last.value.question != question).key("results")
+
+
+@solara.component
+def _Progress(progress: solara.Reactive[tuple[str, int, int]]) -> None:
+    task, done, total = progress.value
+    with Tag("div", classes="transport"):
+        Tag("progress", value=str(done), max=str(total), aria_label=task)
+        Tag("span", f"{task}: {done:,} of {total:,}", classes="note")
+
+
+@solara.component
+def _Results(found: Answer, outdated: bool) -> None:
+    with Tag("section", aria_label="Results"):
+        Tag("h2", found.page.title)
+        if outdated:
+            Problem("The base or the variants have changed since. Press Compare again.")
+        Tag("p", found.page.finding, classes="finding", role="status")
+        with Tag("div", classes="buttons"):
+            Download("Save report", "report.html", found.report)
+            Download("Save tables and scenarios", "comparison.zip", found.tables)
+        with Tag("div"):
+            show_blocks(found.page.blocks, found.pictures)

@@ -1,0 +1,153 @@
+"""The page's inputs. Their templates put text on the page only as text."""
+
+import base64
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import solara
+
+from herders.abm.errors import in_one_line
+from herders.experiments.app.limits import MAX_UPLOAD
+
+STYLE = Path(__file__).with_name("page.css").read_text("utf-8")
+
+
+@solara.component_vue("field.html")
+def _Field(look: dict, value: Any, problem: str, answers: int, event_commit: Callable) -> None:
+    """Sends one value at a time, and the newest when `answers` counts the last as dealt with."""
+
+
+@solara.component_vue("upload.html")
+def _Upload(label: str, most: int, event_receive: Callable) -> None:
+    """Sends at most one byte more than `most` of the file that the visitor chooses."""
+
+
+@solara.component_vue("download.html")
+def _Download(label: str, file: dict | None, event_request: Callable) -> None:
+    """Saves each new `file` that it has asked for."""
+
+
+def Tag(tag: str, *children: Any, classes: str = "", **attributes: str) -> Any:
+    """An HTML element. Children that are strings are text, whatever they hold."""
+    named = {name.replace("_", "-"): value for name, value in attributes.items()}
+    return solara.v.Html(tag=tag, children=list(children), class_=classes, attributes=named)
+
+
+def Picture(description: str, data: bytes, kind: str = "png", classes: str = "") -> Any:
+    source = f"data:image/{kind};base64,{base64.b64encode(data).decode()}"
+    return Tag("img", classes=classes, alt=description, src=source)
+
+
+def Problem(text: str) -> Any:
+    return Tag("p", text, classes="problem", role="alert") if text else None
+
+
+def use_attempt(subject: Any = None) -> tuple[str, Callable[[Callable[[], Any]], None]]:
+    """A message and a function. The function runs an action, and the message says why it failed.
+
+    The message lasts until the next attempt, or until `subject` changes.
+    """
+    (problem, about), set_problem = solara.use_state(("", None))
+
+    def attempt(action: Callable[[], Any]) -> None:
+        try:
+            action()
+        except Exception as error:  # users' strategies and policies may raise anything
+            set_problem((in_one_line(error)[:400], subject))
+        else:
+            set_problem(("", None))
+
+    return problem if about == subject else "", attempt
+
+
+@solara.component
+def Field(look: Mapping[str, Any], value: Any, on_commit: Callable[[Any], None]) -> Any:
+    """A labelled input, with any refusal under it. field.html lists the keys of `look`."""
+    problem, attempt = use_attempt(value)
+    answers, set_answers = solara.use_state(0)
+
+    def commit(message: Mapping[str, Any]) -> None:
+        attempt(lambda: on_commit(message["value"]))
+        set_answers(lambda count: count + 1)
+
+    problem = problem.removeprefix(f"{look.get('key')}: ")
+    return _Field(
+        look=dict(look), value=value, problem=problem, answers=answers, event_commit=commit
+    )
+
+
+def Choice(
+    label: str, options: Mapping[str, str], value: str, on_pick: Callable[[str], None], **look: Any
+) -> Any:
+    """A list to choose from. `options` maps each value to its text."""
+    return Field({"label": label, "choices": list(options.items()), **look}, value, on_pick)
+
+
+@solara.component
+def Buttons(actions: Mapping[str, Callable[[], Any] | None], primary: str = "") -> None:
+    """A row of buttons, with any refusal under it. One whose action is None is disabled."""
+    problem, attempt = use_attempt()
+    with Tag("div"):
+        with Tag("div", classes="buttons"):
+            for label, action in actions.items():
+                solara.Button(
+                    label,
+                    on_click=lambda action=action: attempt(action),
+                    disabled=action is None,
+                    color="primary",
+                    outlined=label != primary,
+                    small=True,
+                )
+        Problem(problem)
+
+
+@solara.component
+def Chips(options: Mapping[str, str], chosen: str, lit: Sequence[str], on_pick: Callable) -> None:
+    with Tag("div", classes="chips"):
+        for name, text in options.items():
+            marks = ["chosen"] * (name == chosen) + ["lit"] * (name in lit)
+            solara.Button(text, lambda name=name: on_pick(name), text=True, classes=marks)
+
+
+@solara.component
+def Upload(label: str, on_file: Callable[[str, bytes], None]) -> None:
+    problem, attempt = use_attempt()
+
+    def receive(file: Mapping[str, str]) -> None:
+        attempt(lambda: on_file(file["name"][-80:], base64.b64decode(file["data"])))
+
+    with Tag("div", classes="file"):
+        _Upload(label=label, most=MAX_UPLOAD, event_receive=receive)
+        Problem(problem)
+
+
+@solara.component
+def Download(label: str, file_name: str, make: Callable[[], bytes]) -> None:
+    """A button that saves what `make` gives at the moment it is pressed."""
+    problem, attempt = use_attempt()
+    file, set_file = solara.use_state(None)
+
+    def send(request: int) -> None:
+        set_file({"name": file_name, "request": request, "data": make()})
+
+    with Tag("div", classes="file"):
+        _Download(label=label, file=file, event_request=lambda n: attempt(lambda: send(n)))
+        Problem(problem)
+
+
+@solara.component
+def Fold(title: str, content: Callable[[], Any]) -> None:
+    """A heading that opens. What it holds is built only while it is open."""
+    shown, set_shown = solara.use_state(False)
+    with Tag("div", classes="fold"):
+        solara.Button(
+            title,
+            lambda: set_shown(not shown),
+            icon_name="mdi-chevron-down" if shown else "mdi-chevron-right",
+            text=True,
+            attributes={"aria-expanded": str(shown).lower()},
+        )
+        if shown:
+            with Tag("div", classes="folded"):
+                content()
