@@ -14,7 +14,7 @@ from herders.analysis.field.columns import Header, plain
 
 ONE_SERIES = "all"  # the district of a table that names none
 
-_WHOLE = ("year", "count", "harvest", "calf_harvest")
+_WHOLE = ("year", "count", "harvest", "calf_harvest", "male_harvest")
 _SUMMARY = re.compile(r"(grand |sub)?(totals?|totalt|sum|mean|average)\W*", re.IGNORECASE)
 _MISSING_CODES = (-999, -9999)
 

@@ -10,7 +10,7 @@ from herders.abm.files.numbers import readings
 from herders.abm.files.tables import Row
 
 REQUIRED = ("year", "count")
-SLAUGHTER = ("harvest", "calf_harvest", "calf_weight")
+SLAUGHTER = ("harvest", "calf_harvest", "male_harvest", "calf_weight")
 MEASURES = ("district", *REQUIRED, *SLAUGHTER, "area_km2")
 USUAL_COVARIATES = ("lynx", "wolverine", "bear", "latitude", "nao")
 # Names that tables of results use for something else.

@@ -16,7 +16,7 @@ from herders.analysis.plots import style
 from herders.analysis.plots.style import BLACK, BLUE, GREY, legend_below, literal, new_figure
 
 
-def _grid(count: int) -> tuple[Figure, list[Axes]]:
+def grid(count: int) -> tuple[Figure, list[Axes]]:
     columns = 2 if count == 4 else min(count, 3)
     rows = math.ceil(count / columns)
     figure, panels = new_figure(columns, rows, height=0.5 + 2.2 * rows)
@@ -43,7 +43,7 @@ def _density(axes: Axes, draws: pd.Series, unit: str, chains: pd.Series | None =
 
 
 def posteriors(draws: pd.DataFrame, units: Mapping[str, str]) -> Figure:
-    figure, panels = _grid(len(units))
+    figure, panels = grid(len(units))
     for axes, (name, unit) in zip(panels, units.items(), strict=True):
         _density(axes, draws[name], unit, draws.chain)
         axes.set_title(literal(name))
@@ -51,7 +51,7 @@ def posteriors(draws: pd.DataFrame, units: Mapping[str, str]) -> Figure:
 
 
 def harvest_lost(lost: pd.DataFrame, units: Mapping[str, str]) -> Figure:
-    figure, panels = _grid(len(units))
+    figure, panels = grid(len(units))
     for axes, (name, unit) in zip(panels, units.items(), strict=True):
         _density(axes, lost[name], f"animals a year per {unit}")
         axes.set_title(literal(name))
@@ -129,7 +129,7 @@ def payment_cover(lost: pd.DataFrame, payment: float, animal_value: float | None
 
 def recovery(fits: pd.DataFrame, model: str) -> Figure:
     """The intervals from many synthetic panels, against the values that made them."""
-    figure, panels = _grid(fits.name.nunique())
+    figure, panels = grid(fits.name.nunique())
     for axes, (name, rows) in zip(panels, fits.groupby("name", sort=False), strict=True):
         rows = rows.sort_values("mean")
         colours = np.where(rows.covered, BLUE, style.VERMILION)

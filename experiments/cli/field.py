@@ -1,5 +1,7 @@
 """The commands that read field data, or write it."""
 
+import io
+import json
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -25,6 +27,14 @@ Columns = Annotated[
         "--column", metavar="NAME=HEADING", help="Map a column, as in count=Nt. Repeat at will."
     ),
 ]
+Covariates = Annotated[
+    str | None,
+    typer.Option(
+        metavar="A,B",
+        help="The columns to use, or none. By default, any of lynx, wolverine, bear, latitude "
+        "and nao.",
+    ),
+]
 HarvestAfterCount = Annotated[
     bool,
     typer.Option("--harvest-after-count", help="Each row's harvest follows that row's count."),
@@ -40,7 +50,13 @@ Sheet = Annotated[
 ]
 
 
-def _reading(column: list[str] | None, **options: Any) -> dict[str, Any]:
+def _reading(
+    column: list[str] | None,
+    harvest_after_count: bool,
+    decimal: str | None,
+    encoding: str | None,
+    sheet: str | None,
+) -> dict[str, Any]:
     """The keywords of `read_field_table`."""
     columns: dict[str, str] = {}
     for text in column or ():
@@ -49,7 +65,13 @@ def _reading(column: list[str] | None, **options: Any) -> dict[str, Any]:
             raise InputError(f"--column {text}: write it as NAME=HEADING, as in count=Nt")
         if columns.setdefault(name.lower(), heading) != heading:
             raise InputError(f"--column {name}: given twice; keep one")
-    return options | {"columns": columns}
+    return {
+        "columns": columns,
+        "harvest_after_count": harvest_after_count,
+        "decimal": decimal,
+        "encoding": encoding,
+        "sheet": sheet,
+    }
 
 
 def _names(text: str | None) -> list[str] | None:
@@ -83,14 +105,7 @@ def _show(findings: "Findings", as_json: bool) -> None:
 def fit(
     context: typer.Context,
     file: File,
-    covariates: Annotated[
-        str | None,
-        typer.Option(
-            metavar="A,B",
-            help="The columns to use, or none. By default, any of lynx, wolverine, bear, latitude "
-            "and nao.",
-        ),
-    ] = None,
+    covariates: Covariates = None,
     form: Annotated[
         str,
         typer.Option(
@@ -159,12 +174,83 @@ def fit(
             out=destination(out, "fit", model, file.name),
             csv=csv,
             progress=progress,
-            **_reading(
-                column,
-                harvest_after_count=harvest_after_count,
-                decimal=decimal,
-                encoding=encoding,
-                sheet=sheet,
-            ),
+            **_reading(column, harvest_after_count, decimal, encoding, sheet),
         )
     _show(findings, as_json)
+
+
+@commands.command()
+def calibrate(
+    file: File,
+    district: Annotated[
+        str | None, typer.Option(metavar="ID", help="Write this district's scenario alone.")
+    ] = None,
+    until: Annotated[
+        int | None,
+        typer.Option(metavar="YEAR", help="Fit up to this year, and forecast the next five."),
+    ] = None,
+    column: Columns = None,
+    harvest_after_count: HarvestAfterCount = False,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    sheet: Sheet = None,
+    out: Out = None,
+    csv: Csv = False,
+    as_json: Json = False,
+) -> None:
+    """Write a scenario for each district of a field table."""
+    from herders.experiments.cli.output import progress_bar
+    from herders.experiments.field.calibrate import calibrate
+
+    with progress_bar() as progress:
+        findings = calibrate(
+            file,
+            district=district,
+            until=until,
+            out=destination(out, "calibrate", file.name),
+            csv=csv,
+            progress=progress,
+            **_reading(column, harvest_after_count, decimal, encoding, sheet),
+        )
+    _show(findings, as_json)
+
+
+@commands.command("field-table")
+def field_table(
+    source: Annotated[
+        Path, typer.Argument(metavar="DIR|FILE", help="A results folder, or a file to check.")
+    ],
+    replicates: Annotated[
+        int, typer.Option(metavar="N", help="How many of a folder's replicates become districts.")
+    ] = 40,
+    from_year: Annotated[
+        int, typer.Option(metavar="YEAR", help="Leave out the years before this.")
+    ] = 0,
+    covariates: Covariates = None,
+    column: Columns = None,
+    harvest_after_count: HarvestAfterCount = False,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    sheet: Sheet = None,
+    as_json: Json = False,
+) -> None:
+    """Print a simulation's districts as a field table in CSV, or a file as it is read."""
+    reading = _reading(column, harvest_after_count, decimal, encoding, sheet)
+    from herders.experiments.cli.output import print_json, print_utf8
+    from herders.experiments.store.spreadsheet import write_csv
+
+    if source.is_dir():
+        from herders.experiments.field import simulated
+
+        table = simulated.field_table(source, replicates=replicates, from_year=from_year)
+    else:
+        from herders.analysis.field.table import read_field_table
+
+        read = read_field_table(source, covariates=_names(covariates), **reading)
+        print(*read.notes, *(f"warning: {w}" for w in read.warnings), sep="\n", file=sys.stderr)
+        table = read.data[read.data.year >= from_year].drop(columns="row").convert_dtypes()
+    if as_json:
+        print_json(json.loads(table.to_json(orient="records", double_precision=15)))
+    else:
+        write_csv(table, text := io.StringIO())
+        print_utf8(text.getvalue())

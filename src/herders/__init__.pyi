@@ -11,8 +11,13 @@ from .abm.policies.terms import Terms as Terms
 from .abm.scenario.loading import load_scenario as load_scenario
 from .abm.scenario.scenario import Scenario as Scenario
 from .abm.strategies.base import Strategy as Strategy
+from .analysis.field.table import read_field_table as read_field_table
 from .analysis.theory.equilibria import solve as solve
 from .experiments.building import build_model as build_model
+from .experiments.field.calibrate import calibrate as calibrate
+from .experiments.field.fit import fit_harvest as fit_harvest
+from .experiments.field.fit import fit_population as fit_population
+from .experiments.field.simulated import field_table as field_table
 from .experiments.plugins import load_plugins as load_plugins
 from .experiments.published.deer import deer as deer
 from .experiments.published.moose import moose as moose
