@@ -16,7 +16,7 @@ from herders.abm.scenario.scenario import Scenario
 from herders.abm.strategies import Strategic, Strategy
 from herders.abm.strategies.fixed import Fixed
 from herders.analysis.optimal.herd import FLOOR, PRECISE, Conditions, Herd, discount_factors
-from herders.analysis.optimal.ipopt import Programme, SolverFailed, casadi
+from herders.analysis.optimal.ipopt import Bounded, Programme, SolverFailed, casadi
 from herders.analysis.theory.equilibria import Equilibria
 from herders.analysis.theory.state import NoAnswer, State
 
@@ -146,7 +146,9 @@ def _search(
     others, money = max(state.density - animals, 0.0), animals * years[0].animal_value()
     count = casadi().SX.sym("animals", 1, len(years))
     density = others + animals * count
-    variables, constraints, gain = [(count, FLOOR, np.inf)], [], 0.0
+    variables: list[Bounded] = [(count, FLOOR, np.inf)]
+    constraints: list[Bounded] = []
+    gain = 0.0
 
     def add(own: list[Conditions], summer: ByClass, weight: float) -> Herd:
         nonlocal gain

@@ -1,7 +1,7 @@
 """A nonlinear programme that gives its optimum or raises. It never returns a last iterate."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from types import ModuleType
@@ -87,7 +87,7 @@ class Programme:
             "plan", "ipopt", problem, quiet | {"ipopt": options | ipopt_options}
         )
 
-    def solve(self, guess: list[ArrayLike]) -> Solution:
+    def solve(self, guess: Sequence[ArrayLike]) -> Solution:
         found = self._solver(x0=_flat(guess, self._variables), **self._bounds)
         status = self._solver.stats()["return_status"]
         if status in ("NonIpopt_Exception_Thrown", "User_Requested_Stop"):
@@ -98,7 +98,7 @@ class Programme:
         variables = _blocks(found["x"], self._variables)
         return Solution(-float(found["f"]), variables, _blocks(found["lam_g"], self._constraints))
 
-    def best_from(self, guesses: Iterable[list[ArrayLike]]) -> Solution:
+    def best_from(self, guesses: Iterable[Sequence[ArrayLike]]) -> Solution:
         """The best of the optima that the guesses lead to. It fails only if they all do."""
         solutions, failures = [], []
         for guess in guesses:
@@ -111,7 +111,7 @@ class Programme:
         return max(solutions, key=lambda solution: solution.value)
 
 
-def _flat(blocks: list[Any], shapes: list[tuple[int, int]]) -> Array:
+def _flat(blocks: Sequence[Any], shapes: list[tuple[int, int]]) -> Array:
     """CasADi lays a matrix out by columns."""
     pairs = zip(blocks, shapes, strict=True)
     return np.concatenate([np.broadcast_to(block, shape).ravel("F") for block, shape in pairs])

@@ -1,6 +1,7 @@
 """Figures of the published reindeer models, and of one owner's best path."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,9 +15,9 @@ from herders.analysis.plots.paths import CLASS_STYLES, HERD, Levels, draw_levels
 from herders.analysis.plots.style import (
     BLACK,
     BLUE,
+    COLOURS,
     VERMILION,
     legend_below,
-    line_style,
     new_figure,
 )
 
@@ -29,7 +30,7 @@ _SHIFTS = {"lower": (BLUE, "--"), "published": (BLACK, "-"), "higher": (VERMILIO
 def best_path(path: pd.DataFrame, levels: Levels) -> Figure:
     """Density, profit, slaughter rates and shadow prices, year by year."""
     figure, (density, profit, rates, prices) = new_figure(2, 2, height=6.2, sharex=True)
-    dots = {"marker": "o"} if len(path) < 3 else {}
+    dots: dict[str, Any] = {"marker": "o"} if len(path) < 3 else {}
     for axes, name in ((density, "density"), (profit, "profit")):
         axes.plot(path["year"], path[name], color=VERMILION, label="Best path", **dots)
         draw_levels(axes, levels, name)
@@ -65,7 +66,8 @@ def approaches(paths: pd.DataFrame) -> Figure:
     figure, (density, profit) = new_figure(2)
     for index, (predation, starts) in enumerate(paths.groupby("predation", sort=False)):
         for _, path in starts.groupby("start"):
-            look = line_style(index) | {"label": f"{predation.title()} predation"}
+            look: dict[str, Any] = {"color": COLOURS[index], "linestyle": ("-", "--", ":")[index]}
+            look["label"] = f"{predation.title()} predation"
             density.plot(path["year"], path["density"], **look)
             profit.plot(path["year"], path["profit"], **look)
     density.set(xlabel="Year", ylabel=_DENSITY, ylim=(0, None))

@@ -30,8 +30,8 @@ def moose_growth(moose: MooseSettings, rules: pd.DataFrame) -> Figure:
     axes.plot(stock, growth.kills(moose, stock), "--", color=GREY, label="Killed by wolves")
     axes.plot(stock, np.where(left >= 0, left, np.nan), color=BLACK, label="Equilibrium harvest")
     for index, row in enumerate(rules.itertuples()):
-        marker = {"marker": "osD^v"[index], "linestyle": "", "clip_on": False, "zorder": 3}
-        axes.plot(row.stock, row.harvest, label=RULE_NAMES[row.rule], **line_style(index) | marker)
+        look = {**line_style(index), "linestyle": "", "marker": "osD^v"[index], "clip_on": False}
+        axes.plot(row.stock, row.harvest, label=RULE_NAMES[row.rule], **look)
     axes.set(xlabel="Stock (moose)", ylabel="Moose a year", ylim=(0, 1.1 * natural.max()))
     legend_below(figure)
     return figure

@@ -1,7 +1,7 @@
 """The commands for the published models."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -17,6 +17,9 @@ from herders.experiments.cli.options import (
     destination,
 )
 
+if TYPE_CHECKING:
+    from herders.abm.settings.schema import S, Settings
+
 commands = typer.Typer()
 
 File = Annotated[
@@ -28,14 +31,18 @@ Template = Annotated[
 ]
 
 
-def _print_settings(
-    schema: type, file: Path | None, assignments: Set, heading: str, as_json: bool
-) -> None:
+def _checked(schema: "type[S]", file: Path | None, assignments: list[str] | None) -> "S":
+    """The user's values, checked before any slow import."""
     from herders.abm.settings.keys import parse_assignments
-    from herders.abm.settings.toml import load_settings, to_toml
+    from herders.abm.settings.toml import load_settings
+
+    return load_settings(schema, file, parse_assignments(assignments))
+
+
+def _print_template(settings: "Settings", heading: str, as_json: bool) -> None:
+    from herders.abm.settings.toml import to_toml
     from herders.experiments.cli.output import print_json, print_utf8
 
-    settings = load_settings(schema, file, parse_assignments(assignments))
     if as_json:
         print_json(settings.table())
     else:
@@ -70,15 +77,17 @@ def moose(
     csv: Csv = False,
 ) -> None:
     """Moose hunting under five rules, and what a wolf pack costs."""
-    from herders.abm.settings.keys import parse_assignments
-    from herders.experiments.cli.output import show
-    from herders.experiments.published import moose as model
+    from herders.analysis.hunting.moose.settings import HEADING, MooseSettings
 
+    settings = _checked(MooseSettings, file, assignments)
     if template:
-        _print_settings(model.MooseSettings, file, assignments, model.HEADING, as_json)
+        _print_template(settings, HEADING, as_json)
         return
+    from herders.experiments.cli.output import show
+    from herders.experiments.published.moose import moose as solve
+
     folder = destination(out, "moose", *([file.name] if file else []))
-    show(model.moose(file, parse_assignments(assignments), out=folder, csv=csv), as_json=as_json)
+    show(solve(settings, out=folder, csv=csv), as_json=as_json)
 
 
 @commands.command()
@@ -92,17 +101,18 @@ def deer(
     workers: Workers = None,
 ) -> None:
     """The best harvest of roe and fallow deer on one estate."""
-    from herders.abm.settings.keys import parse_assignments
-    from herders.experiments.cli.output import progress_bar, show
-    from herders.experiments.published import deer as model
+    from herders.analysis.hunting.deer.settings import HEADING, DeerSettings
 
+    settings = _checked(DeerSettings, file, assignments)
     if template:
-        _print_settings(model.DeerSettings, file, assignments, model.HEADING, as_json)
+        _print_template(settings, HEADING, as_json)
         return
+    from herders.experiments.cli.output import progress_bar, show
+    from herders.experiments.published.deer import deer as solve
+
     folder = destination(out, "deer", *([file.name] if file else []))
-    changes = parse_assignments(assignments)
     with progress_bar() as progress:
-        found = model.deer(file, changes, out=folder, csv=csv, workers=workers, progress=progress)
+        found = solve(settings, out=folder, csv=csv, workers=workers, progress=progress)
     show(found, as_json=as_json)
 
 

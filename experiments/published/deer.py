@@ -10,7 +10,7 @@ import pandas as pd
 from herders.abm.settings.toml import to_toml
 from herders.analysis.hunting.deer.estate import Plan
 from herders.analysis.hunting.deer.optimum import attempt, best_of
-from herders.analysis.hunting.deer.settings import SWITCHES, DeerSettings
+from herders.analysis.hunting.deer.settings import HEADING, SWITCHES, DeerSettings
 from herders.analysis.hunting.deer.summary import middle_years, summarise
 from herders.analysis.optimal.ipopt import SolverFailed, casadi
 from herders.analysis.plots import hunting as plots
@@ -26,9 +26,6 @@ from herders.experiments.reports.page import Block, Chart, Findings, Page, Table
 from herders.experiments.reports.publish import publish
 from herders.experiments.store.folder import Destination
 
-HEADING = (
-    "Roe and fallow deer, after Mensah, Elofsson and Kjellander (2015). Run: herders deer FILE"
-)
 RECONSTRUCTED = "Reconstructed reading: an inference that shoots animals which do not exist"
 _TASK = "Deer harvest plans"
 _YEARS_WORTH_SHARING = 1500  # over all starts: about six seconds of solving

@@ -11,15 +11,13 @@ import pandas as pd
 from herders.abm.settings.toml import to_toml
 from herders.analysis.hunting.moose import rules
 from herders.analysis.hunting.moose.growth import largest_harvest
-from herders.analysis.hunting.moose.settings import MooseSettings
+from herders.analysis.hunting.moose.settings import HEADING, MooseSettings
 from herders.analysis.plots import hunting as plots
 from herders.analysis.plots.hunting import RULE_NAMES
 from herders.experiments.published.saving import SETTINGS_FILE, given_settings, saved_settings
 from herders.experiments.reports.page import Block, Chart, Findings, Page, Table, Text
 from herders.experiments.reports.publish import publish
 from herders.experiments.store.folder import Destination, claim
-
-HEADING = "Moose and wolves, after Skonhoft (2006). Run it with: herders moose FILE"
 
 
 def moose(

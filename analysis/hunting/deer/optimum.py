@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
-from herders.abm.classes import Array, Quantity
+from herders.abm.classes import Array, Quantity, ratio
 from herders.analysis.hunting.deer.estate import CLASSES, FAWNS, Estate, Plan
 from herders.analysis.hunting.deer.settings import DeerSettings
 from herders.analysis.optimal.ipopt import Programme, SolverFailed, casadi, symbols
@@ -24,6 +25,10 @@ _NEAR_THE_GUESS = {
     "bound_frac": 1e-4,
     "bound_relax_factor": 1e-10,
 }
+
+
+def _where(chosen: NDArray[np.bool_], matrix: Quantity) -> Quantity:
+    return matrix[np.flatnonzero(chosen.ravel("F")).tolist()]
 
 
 class _Problem:
@@ -47,21 +52,25 @@ class _Problem:
         arriving = each(1 / self.animals) @ library.horzcat(estate.initial, following)
         profit = estate.value[None] @ shot - estate.feeding_cost[None] @ spared
 
+        # Animals that no plan can have are fixed at zero. Left to a constraint, they would be
+        # born of its rounding error, and then breed.
+        possible = estate.simulate().stock.T > 0
         # A class that may borrow is limited only by next year's stock, which cannot be negative.
         borrows = np.zeros(shape, dtype=bool)
-        borrows[estate.borrowing.any(axis=1), :-1] = True
-        least = np.flatnonzero(estate.min_share).tolist()
-        most = harvest - each(estate.max_share) @ stock
+        borrows[:, :-1] = estate.borrowing.any(axis=1, keepdims=True) & possible[:, 1:]
+        hunted = (possible | borrows) & (estate.max_share > 0)[:, None]
+        lowest = np.where(possible & ~np.roll(borrows, 1, axis=1), -np.inf, 0.0)
+        over, under = (harvest - each(s) @ stock for s in (estate.max_share, estate.min_share))
         self.programme = Programme(
             profit @ estate.discount / self.money,
             [
-                (stock, np.where(np.roll(borrows, 1, axis=1), 0.0, -np.inf), np.inf),
-                (harvest, 0.0, np.inf),
+                (stock, lowest, np.where(possible, np.inf, 0.0)),
+                (harvest, 0.0, np.where(hunted, np.inf, 0.0)),
             ],
             [
-                (stock - arriving, 0.0, 0.0),
-                (most[np.flatnonzero(~borrows.ravel("F")).tolist()], -np.inf, 0.0),
-                ((harvest - each(estate.min_share) @ stock)[least, :], 0.0, np.inf),
+                (_where(possible, stock - arriving), 0.0, 0.0),
+                (_where(hunted & ~borrows, over), -np.inf, 0.0),
+                (_where(possible & (estate.min_share > 0)[:, None], under), 0.0, np.inf),
             ],
             **_NEAR_THE_GUESS,
         )
@@ -89,7 +98,10 @@ def local_optimum(settings: DeerSettings, start: int) -> Plan:
     found = problem.programme.solve(
         [part.T / problem.animals for part in (guess.stock, guess.harvest)]
     )
-    plan = problem.estate.simulate(harvest=(found.variables[1] * problem.animals).T)
+    stock, harvest = (np.maximum(part * problem.animals, 0.0).T for part in found.variables)
+    # Replayed as shares, a rounding error fades. As numbers, it would grow from year to year.
+    living = np.minimum(harvest, stock)
+    plan = problem.estate.simulate(shares=ratio(living, stock), harvest=harvest - living)
     promised = found.value * problem.money
     if abs(plan.present_value - promised) > REPLAY_TOLERANCE * max(abs(promised), problem.money):
         raise SolverFailed("the solver found no best plan: its harvests do not earn what it says")

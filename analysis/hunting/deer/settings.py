@@ -1,5 +1,6 @@
 """The deer model's values. Defaults are the paper's, for an estate of 90 km² in Sweden."""
 
+import math
 from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
 from pydantic import Field, model_validator
@@ -7,9 +8,12 @@ from pydantic import Field, model_validator
 from herders.abm.classes import Amount, Share
 from herders.abm.settings.schema import KeyProblem, Settings, setting
 
+HEADING = "Roe and fallow deer, after Mensah and others (2015). Run it with: herders deer FILE"
+
 T = TypeVar("T")
 Litter = Annotated[float, Field(ge=0, le=10)]
 SWITCHES = ("double_fallow_births", "shoot_next_years_entrants", "five_year_roe_adults")
+_DEEPEST_DISCOUNT = 1e7  # past this, a year's harvest is lost in the solver's tolerance
 
 
 class Classes(Settings):
@@ -84,7 +88,7 @@ _MEANINGS = {
 }
 
 
-def _known(name: str, default: Any, **bounds: float) -> Any:
+def _known(name: str, default: Any, **bounds: Any) -> Any:
     return setting(default, *_MEANINGS[name], assumed=False, **bounds)
 
 
@@ -105,8 +109,10 @@ class Species(Settings):
         return self
 
 
-RoeAmounts, RoeShares = RoeClasses[Amount], RoeClasses[Share]
-FallowAmounts, FallowShares = FallowClasses[Amount], FallowClasses[Share]
+RoeAmounts = RoeClasses[Amount]
+RoeShares = RoeClasses[Share]
+FallowAmounts = FallowClasses[Amount]
+FallowShares = FallowClasses[Share]
 
 
 class Roe(Species):
@@ -186,6 +192,14 @@ class DeerSettings(Settings):
     def departures(self) -> list[str]:
         """The switches that take this model away from the printed one."""
         return [switch for switch in SWITCHES if self.switched_on(switch)]
+
+    @model_validator(mode="after")
+    def _every_year_counts(self) -> Self:
+        if (1 + self.discount_rate) ** self.years > _DEEPEST_DISCOUNT:
+            most = int(math.log(_DEEPEST_DISCOUNT, 1 + self.discount_rate))
+            problem = f"at this discount_rate, later years than {most} are worth too little to plan"
+            raise KeyProblem("years", f"{problem}; make it {most} or less")
+        return self
 
     @model_validator(mode="after")
     def _no_value_is_ignored(self) -> Self:

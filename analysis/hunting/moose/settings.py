@@ -2,6 +2,8 @@
 
 from herders.abm.settings.schema import Settings, setting
 
+HEADING = "Moose and wolves, after Skonhoft (2006). Run it with: herders moose FILE"
+
 
 class MooseSettings(Settings):
     """A moose stock, a wolf pack of constant size, prices, and the levels of three rules."""

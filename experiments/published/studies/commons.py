@@ -177,7 +177,7 @@ def blocks(table: Callable[[str], pd.DataFrame]) -> list[Block]:
         Chart(
             "commons-profit",
             "Commons: profit against predation",
-            "At Finnmark's rates predators raise profit at first, as the fewer animals are heavier, "
+            "At Finnmark's rates predators raise profit at first, as fewer animals are heavier, "
             "die less and cost less. The sizes of the shifts are assumed.",
             lambda: plots.profit_by_predation(table("curves"), titles),
         ),

@@ -21,7 +21,7 @@ SOURCE = (
     "Johannesen, Olaussen and Skonhoft (2019, Environmental and Resource Economics): the same "
     "reindeer under one owner, for whom predators are always a cost."
 )
-PATH = {"years": 150, "pasture.initial_spring": {"female": 29, "male": 17}}
+PATH: dict[str, Any] = {"years": 150, "pasture.initial_spring": {"female": 29, "male": 17}}
 _DRAWN = 30  # years
 
 _COLUMNS = (

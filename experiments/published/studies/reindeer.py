@@ -16,7 +16,7 @@ from herders.experiments.progress import Progress
 from herders.experiments.published.study import Cell, compare
 
 NOK_PER_EURO = 9.25
-PREDATION = {
+PREDATION: dict[str, dict[str, Any]] = {
     "zero": {"predators.rate": 0.0},
     "baseline": {},
     "high": {"predators.rate": {"calf": 0.34, "female": 0.05, "male": 0.05}},

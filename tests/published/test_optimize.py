@@ -1,0 +1,126 @@
+import numpy as np
+import pytest
+
+from herders.abm.errors import InputError
+from herders.abm.scenario.loading import load_scenario
+from herders.analysis.optimal import owner
+from herders.analysis.optimal.replay import replayed_value
+from herders.experiments.published.optimize import optimize
+from herders.experiments.published.studies.optimal import PATH
+from herders.experiments.published.studies.reindeer import NOK_PER_EURO, PREDATION
+from herders.experiments.reports.page import Text
+
+
+def value(changes):
+    return owner.present_value(owner.best_path(load_scenario("commons", changes)))
+
+
+def assert_settles(found):
+    middle, theory = found.steady_state, found.cooperative
+    assert middle["density"] == pytest.approx(theory["density"], rel=1e-5)
+    assert middle["profit"] == pytest.approx(theory["profit"], rel=1e-5)
+    assert middle["slaughter_rate"] == pytest.approx(theory["slaughter_rate"], abs=1e-4)
+    assert found.replayed_value == pytest.approx(found.present_value, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("predation", "euros"), [("zero", 87_966), ("baseline", 59_910), ("high", 55_465)]
+)
+def test_the_150_year_paths_have_the_independent_values(predation, euros):
+    found = optimize("commons", PATH | PREDATION[predation])
+    assert found.present_value / NOK_PER_EURO == pytest.approx(euros, rel=1e-3)
+    assert_settles(found)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"pasture.initial_density": 2},
+        {"pasture.initial_spring": {"female": 200, "male": 0}},
+        {"pasture.capacity": 8, "pasture.steepness": 5, "biology.max_male_slaughter": 0.4},
+        {"economy.cost_curvature": 3, "economy.discount_rate": 0},
+        {"weather.icing_probability": 0.3, "predators.before_winter": True},
+        {"policy.predator_control.lynx": 0},
+        {"predators.rate.calf": 0.28},  # three steady states coexist
+        {"economy.discount_rate": 0.2, "years": 300},  # the middle year weighs 1e-12
+    ],
+    ids=str,
+)
+def test_the_path_follows_the_scenarios_values_to_the_cooperative_state(changes):
+    assert_settles(optimize("commons", changes))
+
+
+@pytest.mark.parametrize("sex", ["female", "male"])
+def test_a_shadow_price_is_what_one_more_animal_adds(sex):
+    start = PATH | {"years": 30}
+    price = optimize("commons", start).years[f"{sex}_shadow_price"][0]
+    key, herd = f"pasture.initial_spring.{sex}", PATH["pasture.initial_spring"][sex]
+    more, fewer = (value(start | {key: herd + step}) for step in (0.01, -0.01))
+    assert price == pytest.approx((more - fewer) / 0.02, rel=1e-4)
+
+
+def test_in_the_steady_state_a_female_is_worth_as_much_dead_as_alive():
+    year = owner.middle(optimize().years)
+    lasting = 1 - (year["females_died"] + year["females_killed"]) / (
+        year["females"] - year["females_slaughtered"]
+    )
+    assert year["female_shadow_price"] * lasting / 1.03 == pytest.approx(
+        53.7 * year["female_weight"]
+    )
+
+
+def test_no_nearby_plan_earns_more_in_the_simulation():
+    scenario = load_scenario("commons", {"years": 12})
+    path = owner.best_path(scenario)
+    columns, random = ["calf_rate", "female_rate", "male_rate"], np.random.default_rng(1)
+    for _ in range(10):
+        other = (path[columns] + random.normal(0, 0.01, (12, 3))).clip(0, 1)
+        assert replayed_value(scenario, other) < owner.present_value(path)
+
+
+def test_events_are_foreseen_and_policies_change_only_the_predators():
+    events = [
+        {"year": 10, "icing": True},
+        {
+            "year": 20,
+            "set": {
+                "pasture.area_km2": 2000,
+                "economy.discount_rate": 0.05,
+                "herders.all.sympathy": 1,
+            },
+        },
+    ]
+    control = {"policy.predator_control": {"lynx": 0, "from_year": 4, "until_year": 7}}
+    found = optimize("cooperative", {"events": events, "policy.herd_cap.density": 20} | control)
+    assert_settles(found)
+    years = found.years.set_index("year")
+    winter = years["females_died"] / (years["females"] - years["females_slaughtered"])
+    for year, felt in ((10, 1.5), (11, 1.0)):
+        assert 1 - winter[year] == pytest.approx(
+            (1 + (felt * years["density"][year] / 100) ** 3) ** -0.4
+        )
+    assert years["density"][10] < years["density"][13] - 1
+    kills = years["females_killed"] / (
+        years["females"] - years["females_slaughtered"] - years["females_died"]
+    )
+    assert kills.loc[3:7].tolist() == pytest.approx([0.04, *[0.04 * 0.53] * 3, 0.04])
+    cautions = " ".join(b.text for b in found.page().blocks if isinstance(b, Text))
+    assert "herd_cap" in cautions
+    assert "foresees" in cautions
+
+
+def test_an_empty_pasture_is_worth_nothing_and_has_no_prices():
+    found = optimize("commons", {"pasture.initial_density": 0, "years": 10})
+    assert found.present_value == 0
+    assert found.steady_state["shadow_price"] == {"female": None, "male": None}
+
+
+def test_a_short_path_says_that_its_middle_is_no_steady_state():
+    blocks = optimize("commons", {"years": 2}).page().blocks
+    assert any("not at the steady state" in b.text for b in blocks if isinstance(b, Text))
+
+
+def test_too_many_years_are_refused(tmp_path):
+    with pytest.raises(InputError, match=r"^years: .* at most 2,000"):
+        optimize("commons", {"years": 2001}, out=tmp_path / "long")
+    assert not list(tmp_path.iterdir())
