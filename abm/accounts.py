@@ -7,7 +7,6 @@ from herders.abm.classes import NOTHING, Array, ByClass, Quantity
 from herders.abm.policies.terms import Terms
 
 
-
 @dataclass(frozen=True)
 class Accounts:
     """NOK by (herder, world). What does not apply is a plain zero."""

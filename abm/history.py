@@ -129,23 +129,23 @@ def _herder_year(model: "PastureModel") -> dict[str, Quantity]:
 
 
 def _density(model: "PastureModel") -> float:
-    return float(np.mean(total(model.animals) / model.settings.pasture.tens_of_km2))
+    return float((total(model.animals) / model.settings.pasture.tens_of_km2)[0])
 
 
 def _profit(model: "PastureModel") -> float:
-    return float(np.mean(total(model.accounts.profit) / model.settings.pasture.tens_of_km2))
+    return float((total(model.accounts.profit) / model.settings.pasture.tens_of_km2)[0])
 
 
 def _animals(herder: Herder) -> float:
-    return float(herder.model.animals[herder.rows].mean())
+    return herder.model.animals.item(herder.rows, 0)
 
 
 def _income(herder: Herder) -> float:
-    return float(herder.income.mean())
+    return herder.model.accounts.income.item(herder.rows, 0)
 
 
 def data_collector() -> mesa.DataCollector:
-    """Mesa's own collector. It gets plain numbers: the means over the worlds."""
+    """Mesa's own collector. It gets plain numbers, those of the first world."""
     return mesa.DataCollector(
         model_reporters={"year": "year", "density": _density, "profit": _profit},
         agenttype_reporters={Herder: {"animals": _animals, "income": _income}},

@@ -155,7 +155,7 @@ class PastureModel(mesa.Model):
     def overwinter(self, autumn: Autumn) -> None:
         chance, survival = self.settings.weather.icing_probability, autumn.survival
         self.icing: Any = 1.0 if self.year in self.calendar.icing_years else chance
-        if self.draws.stochastic and np.any(self.icing):
+        if self.draws.stochastic and np.count_nonzero(self.icing):
             self.icing = 1.0 * (self.draws.uniform("icing")[0] < self.icing)
         if self.icing is not chance:
             survival = biology.winter_survival(self.settings, autumn.density, self.icing)
@@ -173,7 +173,7 @@ class PastureModel(mesa.Model):
         self.left = self.left - self.killed
 
     def grow_up(self) -> None:
-        share = np.reshape(self.settings.biology.female_share, (1, 1, -1))
+        share = np.array(self.settings.biology.female_share, ndmin=3)
         young_females = self.draws.binomial("sex", self.left[:1], share)[0]
         self.spring = self.left[1:] + np.array([young_females, self.left[0] - young_females])
 

@@ -88,16 +88,29 @@ def peak_memory(work: Callable[[], Any]) -> int:
 
 def scaling() -> None:
     def with_herders(count: int, replicates: int) -> dict[str, Any]:
-        return {"herders.all.count": count, "pasture.area_km2": 122 * count, "replicates": replicates}
+        return {
+            "herders.all.count": count,
+            "pasture.area_km2": 122 * count,
+            "replicates": replicates,
+        }
 
     print("Cost of ten times as much")
     small = run("commons", with_herders(20, 800))
     small()
-    show("  herders, 20 to 200: time", ratio(run("commons", with_herders(200, 800)), small), "about 10")
-    show("  years, 100 to 1,000: time", ratio(run("commons", {"years": 1000, "replicates": 800}), small), "about 10")
+    show(
+        "  herders, 20 to 200: time",
+        ratio(run("commons", with_herders(200, 800)), small),
+        "about 10",
+    )
+    show(
+        "  years, 100 to 1,000: time",
+        ratio(run("commons", {"years": 1000, "replicates": 800}), small),
+        "about 10",
+    )
     for kind in ("complete", "small_world"):
         few, many = (
-            run("cooperative", with_herders(count, 64) | {"network.kind": kind}) for count in (200, 2000)
+            run("cooperative", with_herders(count, 64) | {"network.kind": kind})
+            for count in (200, 2000)
         )
         few()
         what = f"  herders under an agreement, {kind}, 200 to 2,000"
@@ -115,7 +128,9 @@ def sweeps() -> None:
 
     run("commons", {"replicates": 2})()
     print("Batches")
-    show("  speed of 10,000 points over 10,000 replicates", ratio(replicates, points), "at least 0.5")
+    show(
+        "  speed of 10,000 points over 10,000 replicates", ratio(replicates, points), "at least 0.5"
+    )
 
 
 def workers() -> None:

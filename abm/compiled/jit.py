@@ -18,3 +18,8 @@ def compiled(function: F) -> F:
         return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
     except RuntimeError:  # no folder to cache in can be written
         return cast(F, numba.njit(nogil=True, error_model="numpy")(function))
+
+
+def inlined(function: F) -> F:
+    """Compile into each loop that calls it, so that the loop can use vector registers."""
+    return cast(F, numba.njit(forceinline=True, error_model="numpy")(function))

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from herders.abm.classes import Array
-from herders.abm.compiled.jit import compiled
+from herders.abm.compiled.elementary import exp, fraction, log, sine
+from herders.abm.compiled.jit import compiled, inlined
 
 Keys = NDArray[np.uint64]
 
@@ -20,17 +21,17 @@ _SMALL_MEAN = 10.0  # transformed rejection holds from here up
 _LOG_FACTORIALS = np.array([math.lgamma(k + 1) for k in range(8192)])
 
 
-@compiled
+@inlined
 def _mix(bits: np.uint64) -> np.uint64:
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return bits ^ (bits >> np.uint64(31))
 
 
-@compiled
-def _unit(counter: np.uint64) -> np.float64:
+@inlined
+def _unit(counter: np.uint64) -> float:
     """The number at `counter`, strictly between 0 and 1."""
-    return (np.int64(_mix(counter) >> np.uint64(12)) + 0.5) * 2.0**-52
+    return fraction(_mix(counter))
 
 
 @compiled
@@ -72,8 +73,8 @@ def normal(keys: Keys, label: int, first: int, herders: int) -> Array:
     counters = _counters(keys, label, 1, first, herders)
     out = np.empty(counters.size)
     for i in range(counters.size):
-        radius = math.sqrt(-2.0 * math.log(_unit(counters[i])))
-        out[i] = radius * math.sin(math.pi * (_unit(counters[i] + _STEP) - 0.5))
+        radius = math.sqrt(-2.0 * log(_unit(counters[i])))
+        out[i] = radius * sine(math.pi * (_unit(counters[i] + _STEP) - 0.5))
     return out.reshape(herders, keys.size)
 
 
@@ -122,11 +123,14 @@ def _invert(
     """Count how many of the terms P(0), P(1), ... fit into a uniform number, all in step."""
     size = which.size
     n, odds, term, rest = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    counter = np.empty(size, np.uint64)
     for j in range(size):
         i = which[j]
-        n[j], odds[j] = trials[i], chance[i] / (1.0 - chance[i])
-        term[j] = math.exp(trials[i] * math.log(1.0 - chance[i]))
-        rest[j] = _unit(counters[i])
+        n[j], odds[j], counter[j] = trials[i], chance[i], counters[i]
+    for j in range(size):
+        term[j] = exp(n[j] * log(1.0 - odds[j]))
+        odds[j] /= 1.0 - odds[j]
+        rest[j] = _unit(counter[j])
     drawn = np.zeros(size)
     for k in range(80):  # with a mean under 10, the chance of more is below 1e-40
         going, step = 0, 1.0 / (k + 1)
@@ -141,7 +145,7 @@ def _invert(
         out[which[j]] = min(drawn[j], n[j])
 
 
-@compiled
+@inlined
 def _log_factorial(k: float) -> float:
     return _LOG_FACTORIALS[np.uint32(k)] if k < _LOG_FACTORIALS.size else math.lgamma(k + 1.0)
 
@@ -179,17 +183,24 @@ def _reject(
         doubtful[doubts] = j
         doubts += 1 - sure[j]
 
-    left = 0
-    for j in doubtful[:doubts]:
+    room, steps = np.empty(doubts), np.empty(doubts)  # the log of the density over the height
+    rarer, heights = np.empty(doubts), np.empty(doubts)
+    for d in range(doubts):
+        j = doubtful[d]
         inside = min(max(k[j], 0.0), n[j])
         mode = np.floor((n[j] + 1.0) * p[j])
-        log_ratio = (
+        room[d] = (
             _log_factorial(mode)
             + _log_factorial(n[j] - mode)
             - _log_factorial(inside)
             - _log_factorial(n[j] - inside)
-            + (inside - mode) * math.log(p[j] / (1.0 - p[j]))
-        )
-        which[left] = which[j]
-        left += (inside != k[j]) | (math.log(height[j]) > log_ratio)
+        ) - 1e200 * abs(inside - k[j])  # a count out of range is always rejected
+        steps[d], rarer[d], heights[d] = inside - mode, p[j], height[j]
+    for d in range(doubts):
+        room[d] += steps[d] * log(rarer[d] / (1.0 - rarer[d])) - log(heights[d])
+
+    left = 0
+    for d in range(doubts):
+        which[left] = which[doubtful[d]]
+        left += room[d] < 0.0
     return left

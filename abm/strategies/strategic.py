@@ -55,7 +55,7 @@ class Strategic(PlannedStrategy, name="strategic"):
         females = valuation.females_at_margin(males)
         calves = valuation.calves_at_margin(males)
         threshold = valuation.male_threshold()
-        if (np.minimum(females.charge, calves.charge) < threshold).any():
+        if np.count_nonzero(np.minimum(females.charge, calves.charge) < threshold):
             males = valuation.male_line(0.0)
             females = valuation.females_at_margin(males).where(females.charge < threshold, females)
             calves = valuation.calves_at_margin(males).where(calves.charge < threshold, calves)
@@ -67,7 +67,7 @@ class Strategic(PlannedStrategy, name="strategic"):
     def _harm(self, group: "Group", valuation: Valuation, values: Values) -> Quantity:
         """The harm of one more animal to her own herd at last year's rates, and to the others'."""
         herd, slaughtered = group.herd_density, group.usual_slaughter
-        if np.any(self.sympathy):
+        if np.count_nonzero(self.sympathy):
             everyone = group.pasture_totals()
             herd = herd + self.sympathy * (everyone[0] - herd)
             slaughtered = slaughtered + self.sympathy * (everyone[1] - slaughtered)
