@@ -13,6 +13,8 @@ from .abm.scenario.scenario import Scenario as Scenario
 from .abm.strategies.base import Strategy as Strategy
 from .analysis.field.table import read_field_table as read_field_table
 from .analysis.theory.equilibria import solve as solve
+from .experiments.app.serving import app as app
+from .experiments.app.serving import live_view as live_view
 from .experiments.building import build_model as build_model
 from .experiments.field.calibrate import calibrate as calibrate
 from .experiments.field.fit import fit_harvest as fit_harvest
