@@ -40,8 +40,11 @@ def moose_growth(moose: MooseSettings, rules: pd.DataFrame) -> Figure:
 def moose_paths(years: pd.DataFrame) -> Figure:
     figure, (stock, harvest) = new_figure(2)
     for index, (rule, path) in enumerate(years.groupby("rule", sort=False)):
-        stock.plot(path["year"], path["stock"], label=RULE_NAMES[rule], **line_style(index))
-        harvest.plot(path["year"], path["harvest"], **line_style(index))
+        # Rules can shoot nearly the same number, so the later ones are dashed and hide nothing.
+        look = line_style(index)
+        look["linestyle"] = ("-", "-", "-", "--", "-.")[index]
+        stock.plot(path["year"], path["stock"], label=RULE_NAMES[rule], **look)
+        harvest.plot(path["year"], path["harvest"], **look)
     stock.set(xlabel="Year", ylabel="Stock (moose)", ylim=(0, None))
     harvest.set(xlabel="Year", ylabel="Harvest (moose a year)", ylim=(0, None))
     legend_below(figure, 5)

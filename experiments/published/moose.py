@@ -162,7 +162,8 @@ class Moose(Findings):
             Chart(
                 "moose-break-even",
                 "What a pack must be worth",
-                "The social planner's loss of surplus, for smaller and larger packs.",
+                "The social planner's loss of surplus, for smaller and larger packs. It is flat "
+                "where the planner keeps no moose.",
                 lambda: plots.break_even_values(
                     {"Social planner": self.folder.read_table("break_even")}, settings.predation
                 ),

@@ -107,7 +107,7 @@ class Optimum(Findings):
         finding = (
             f"One owner's best {len(self.years)}-year plan is worth {self.present_value:,.0f} NOK "
             f"per 10 km². Halfway through it she keeps {middle['density']:.1f} animals per 10 km² "
-            f"and earns {middle['profit']:,.0f} NOK a year."
+            f"and earns {middle['profit']:z,.0f} NOK a year."
         )
         levels = {"cooperative": optimum} if optimum else {}
         rows = [(f"Year {middle['year']} of the path", middle), *states.theory_rows(levels)]
@@ -153,8 +153,8 @@ class Optimum(Findings):
             "females": ("Females", ".1f"),
             "males": ("Males", ".1f"),
             **{f"{kind}_rate": (f"{kind.title()} rate", ".2f") for kind in CLASSES},
-            "profit": ("Profit", ",.0f"),
-            **{f"{sex}_shadow_price": (f"{sex.title()} price", ",.0f") for sex in CLASSES[1:]},
+            "profit": ("Profit", "z,.0f"),
+            **{f"{sex}_shadow_price": (f"{sex.title()} price", "z,.0f") for sex in CLASSES[1:]},
         }
         rows = [
             [

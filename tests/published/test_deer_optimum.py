@@ -91,7 +91,7 @@ def check_prices_and_lags(reading, cases):
     assert rising["tnpv"].is_monotonic_decreasing
     assert rising["fallow_stock"].is_monotonic_decreasing
     assert (rising["fallow_harvest_variation"] > 0.4).all()
-    # In the printed reading a ripple is left, of 0.043 to 0.058 among near-equal optima.
+    # In the printed reading a ripple is left, of 0.012 to 0.058 among near-equal optima.
     flat = cases.loc[cases.index.str.contains("lag"), "fallow_harvest_variation"]
     assert (flat < {P: 0.06, R: 0.001}[reading]).all()
     roe = rising["roe_harvest_variation"]

@@ -52,10 +52,14 @@ _PRINTED = (
     "The model as printed does not give the published tables: its present values are about half "
     "as large. It is the physically consistent reading, and the one to use for advice."
 )
-_NO_INPUTS = "The paper prints neither the estate's harvest shares nor the classes of its herd."
+_NO_INPUTS = (
+    "The paper prints neither the estate's harvest shares nor the classes of its herd. By its "
+    "tables the estate earns 82% of the best without trophies and 93% with; its text swaps the two."
+)
 _EXTREMES = (
     "Near-equal optima differ widely in their least and greatest years, and several published "
-    "ranges look read off a plot."
+    "ranges look read off a plot. Published fallow density and stock disagree with each other in "
+    "C high, D high, E low, E high, discount 0 and discount 5."
 )
 _DISCOUNTING = (
     "At other rates than 3% the published values fit a lump in the last year, or a longer horizon. "
