@@ -103,7 +103,7 @@ class LivePanels:
     def _fan(self, frame: Frame, name: str) -> bytes:
         paths, metric = frame.paths[name], METRICS[name]
         shown = [state[name] for levels in frame.levels.values() for state in levels.values()]
-        limits = _limits([*shown, *np.quantile(paths, [0.05, 0.95], axis=1).flat])
+        limits = round_limits([*shown, *np.quantile(paths, [0.05, 0.95], axis=1).flat])
 
         def backdrop(axes: Axes) -> None:
             _draw_time_axes(axes, frame, metric.label, metric.unit, limits)
@@ -146,8 +146,8 @@ def _years(frame: Frame) -> Array:
     return np.arange(1.0, len(frame.paths["density"]) + 1)
 
 
-def _limits(values: Any) -> tuple[float, float]:
-    """Round limits that include zero and leave room for the marks' years, so they seldom move."""
+def round_limits(values: Any) -> tuple[float, float]:
+    """Round limits that include zero and leave room at the top, so that they seldom move."""
     low, high = np.min(values, initial=0.0), np.max(values, initial=1.0)
     ticks = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high + 0.12 * (high - low))
     return float(ticks[0]), float(ticks[-1])
@@ -156,7 +156,7 @@ def _limits(values: Any) -> tuple[float, float]:
 def _over_time(
     panel: Panel, frame: Frame, title: str, unit: str, values: Array, data: Drawing
 ) -> bytes:
-    limits = _limits(values)
+    limits = round_limits(values)
     backdrop = partial(_draw_time_axes, frame=frame, title=title, unit=unit, limits=limits)
     return panel.png((frame.years, frame.marks, limits), backdrop, data)
 

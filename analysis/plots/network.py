@@ -36,8 +36,7 @@ def draw_ties(axes: Axes, graph: nx.Graph) -> None:
     segments = list(_ring(graph)[ties])
     axes.add_collection(LineCollection(segments, color=GREY, linewidth=0.6, alpha=alpha))
     axes.set_title("Herders in the first world", loc="left", fontsize=11)
-    axes.set(xlim=(-1.3, 1.3), ylim=(-1.3, 1.3), aspect="equal")
-    axes.set_anchor("W")
+    axes.set(xlim=(-1.75, 1.75), ylim=(-1.2, 1.2), aspect="equal")
     axes.set_axis_off()
 
 

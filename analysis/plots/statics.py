@@ -1,58 +1,88 @@
-"""Steady-state profit as one setting varies, in figures that fit three abreast."""
+"""Steady-state profit as one setting varies, quick enough to redraw as a slider moves."""
 
+from typing import Any
+
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from herders.analysis.metrics import METRICS
+from herders.analysis.plots import style
+from herders.analysis.plots.live import Drawing, Panel, round_limits
 from herders.analysis.plots.paths import STATE_LABELS, Levels
-from herders.analysis.plots.style import COLOURS, PURPLE, legend_below, new_figure
-from herders.analysis.plots.theory import profit_curve
 
-SIZE = (3.9, 4.1)
+SIZE = (3.9, 4.0)
 
-
-def against_density(curve: pd.DataFrame, states: Levels) -> Figure:
-    figure = profit_curve(curve, states)
-    figure.set_size_inches(*SIZE)
-    figure.legends.clear()
-    return _finished(figure, "Profit against density")
-
-
-def against_predation(profits: pd.DataFrame, now: float) -> Figure:
-    """`profits` has a row for each predator pressure and a column for each steady state."""
-    figure, axes = _lines(profits, now)
-    axes.set_xlabel("Predators (times the usual level)")
-    return _finished(figure, "Profit against predation")
+# The commons and the optimum look as they do in the figures of a run.
+_LOOKS = {
+    "nash": (style.VERMILION, "--", "o"),
+    "cooperative": (style.GREEN, "-.", "s"),
+    "open_access": (style.GREY, ":", "D"),
+    "agreement": (style.ORANGE, "-", "P"),
+    "collapse": (style.BLACK, "-", "X"),
+}
+_BY_RULE = (style.BLUE, "-", "^")
 
 
-def against_herders(profits: pd.DataFrame, now: int) -> Figure:
-    """`profits` has a row for each number of herders and a column for each steady state."""
-    figure, axes = _lines(profits, now)
-    axes.set_xscale("log")
-    ticks = [count for count in (1, 2, 5, 10, 20, 50, 100, 500) if count <= profits.index.max()]
-    axes.set_xticks(ticks, map(str, ticks))
-    axes.xaxis.set_minor_locator(NullLocator())
-    axes.set_xlabel("Strategic herders (number)")
-    return _finished(figure, "Profit against the number of herders")
+class TheoryPanels:
+    """Each method gives a PNG. `profits` has a column for each steady state, by what varies."""
 
+    def __init__(self) -> None:
+        self._panels: dict[str, Panel] = {}
 
-def _lines(profits: pd.DataFrame, now: float) -> tuple[Figure, Axes]:
-    """A state has the colour of its marker in `against_density`, given the same states."""
-    figure, (axes,) = new_figure(width=SIZE[0], height=SIZE[1])
-    for index, name in enumerate(profits):
-        if profits[name].notna().any():
-            dashes = ("-", "--", "-.", ":")[index % 4]
-            axes.plot(profits[name], color=COLOURS[index], ls=dashes, label=STATE_LABELS[name])
-    axes.axvline(now, color=PURPLE, linewidth=1.1, label="This scenario")
-    axes.set_ylabel(METRICS["profit"].heading)
-    axes.update_datalim([(now, 0)])
-    return figure, axes
+    def against_density(self, curve: pd.DataFrame, states: Levels) -> bytes:
+        points = pd.DataFrame(states, index=["density", "profit"], dtype=float).T
+        widest = round_limits([*curve["density"], *points["density"]])[1]
 
+        def across(axes: Axes) -> None:
+            axes.set(xlabel=METRICS["density"].heading, xlim=(0, widest))
 
-def _finished(figure: Figure, title: str) -> Figure:
-    figure.suptitle(title, fontsize=11, x=0.02, ha="left")
-    figure.axes[0].yaxis.label.set_fontsize(9)
-    legend_below(figure, columns=2)
-    return figure
+        def data(axes: Axes) -> None:
+            axes.plot(curve["density"], curve["profit"], c=style.BLACK, label="Best steady profit")
+            for name, point in zip(states, points.to_numpy(), strict=True):
+                colour, _, marker = _LOOKS.get(name, _BY_RULE)
+                axes.plot(*point, marker, c=colour, ms=8, clip_on=False, label=STATE_LABELS[name])
+
+        profits = [*curve["profit"], *points["profit"]]
+        return self._png("density", (widest, *states), profits, across, data)
+
+    def against_predation(self, profits: pd.DataFrame, now: float) -> bytes:
+        def across(axes: Axes) -> None:
+            axes.set(xlabel="Predators (times the usual level)", xlim=(0, profits.index.max()))
+
+        return self._lines("predation", profits, now, across)
+
+    def against_herders(self, profits: pd.DataFrame, now: int) -> bytes:
+        def across(axes: Axes) -> None:
+            most = profits.index.max()
+            ticks = [count for count in (1, 2, 5, 10, 20, 50, 100, 500) if count <= most]
+            axes.set(xscale="log", xlabel="Strategic herders (number)", xlim=(1, most))
+            axes.set_xticks(ticks, map(str, ticks))
+            axes.xaxis.set_minor_locator(NullLocator())
+
+        return self._lines("the number of herders", profits, now, across)
+
+    def _lines(self, varied: str, profits: pd.DataFrame, now: float, across: Drawing) -> bytes:
+        known = profits.dropna(axis="columns", how="all")
+
+        def data(axes: Axes) -> None:
+            for name in known:
+                colour, dashes, _ = _LOOKS.get(name, _BY_RULE)
+                axes.plot(known[name], color=colour, linestyle=dashes, label=STATE_LABELS[name])
+            axes.axvline(now, color=style.PURPLE, lw=1.3, clip_on=False, label="This scenario")
+
+        values = np.nan_to_num(known.to_numpy())
+        return self._png(varied, (profits.index.max(), *known), values, across, data)
+
+    def _png(self, varied: str, key: object, profits: Any, across: Drawing, data: Drawing) -> bytes:
+        limits = round_limits(profits)
+
+        def backdrop(axes: Axes) -> None:
+            across(axes)
+            axes.set_title(f"Profit against {varied}", loc="left", fontsize=10.5)
+            axes.set(ylabel=METRICS["profit"].heading, ylim=limits)
+            axes.locator_params(axis="y", nbins=6, steps=[1, 2, 5, 10])
+            axes.yaxis.label.set_fontsize(9)
+
+        return self._panels.setdefault(varied, Panel(SIZE, 2)).png((key, limits), backdrop, data)

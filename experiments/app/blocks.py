@@ -6,7 +6,7 @@ from html import escape
 
 import solara
 
-from herders.experiments.app.widgets import Fold, Picture, Problem, Tag
+from herders.experiments.app.widgets import Fold, Problem, Svg, Tag
 from herders.experiments.reports.page import Block, Chart, Table
 
 
@@ -35,7 +35,7 @@ def show_blocks(blocks: Iterable[Block], pictures: Mapping[str, bytes]) -> None:
             _table(block)
         elif isinstance(block, Chart):
             with Tag("figure"):
-                Picture(block.title, pictures[block.name], "svg+xml")
+                Svg(block.title, pictures[block.name])
                 Tag("figcaption", block.caption, classes="note")
         elif block.warning:
             Problem(block.text)

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 import solara
-from mesa.visualization.utils import update_counter
 
 from herders.abm.scenario.scenario import Scenario
 from herders.experiments.app import levers
 from herders.experiments.app.live import LiveRun
+from herders.experiments.app.playback import update_counter
 from herders.experiments.app.settings import Setting
 from herders.experiments.app.steady import for_good
 from herders.experiments.app.visit import Visit

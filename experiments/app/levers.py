@@ -4,6 +4,7 @@ from typing import Any
 
 from herders.abm.policies import POLICIES
 from herders.abm.scenario.scenario import Scenario
+from herders.abm.scenario.sections import SPECIES
 from herders.abm.scenario.society import Agreement
 from herders.abm.settings.keys import join_key, split_key
 from herders.abm.settings.schema import Description, describe
@@ -24,7 +25,10 @@ def levers() -> dict[str, str]:
 
 def meaning(lever: str) -> str:
     if lever == AGREEMENT:
-        return f"{Scenario.model_fields[lever].description}."
+        return (
+            f"{Scenario.model_fields[lever].description}. Only those who keep theirs do, so a "
+            "crowded pasture first needs some years of a herd cap."
+        )
     return "" if lever == PREDATORS else summary(POLICIES.classes[split_key(lever)[1]])
 
 
@@ -36,7 +40,8 @@ def in_force(settings: Scenario) -> list[str]:
 def lever_settings(lever: str, settings: Scenario) -> list[Description]:
     """A lever's settings as they stand, or else as they might be brought in.
 
-    A head tax of nothing would show nothing, so it starts at the corrective tax.
+    Some defaults change nothing, so a head tax starts at the corrective tax, and predator control
+    at half of each species.
     """
     path = split_key(lever)
     table: Any
@@ -48,6 +53,8 @@ def lever_settings(lever: str, settings: Scenario) -> list[Description]:
         if path[1] == "head_tax":
             tax = solve(settings).corrective_tax or 0.0
             table = table.model_copy(update={"per_animal": float(round(tax))})
+        elif path[1] == "predator_control":
+            table = table.model_copy(update=dict.fromkeys(SPECIES, 0.5))
     return [s for s in editable(describe(table, path)) if s.path[2] not in TIMING]
 
 

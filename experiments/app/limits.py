@@ -19,6 +19,7 @@ MAX_WORLD_YEARS = 200_000
 MAX_HERDER_YEARS = 10_000_000
 MAX_VARIANTS = 6
 MAX_COMPARED_HERDER_YEARS = 30_000_000
+_MAX_KEY, _MAX_DEPTH = 200, 12  # characters in a key, and tables within tables
 _MAX_DOTS = 200  # in one line: a TOML reader's work grows as the square of a key's parts
 
 
@@ -61,6 +62,17 @@ def check_comparison(scenarios: Sequence[Scenario]) -> None:
     _at_most(MAX_COMPARED_HERDER_YEARS, "years × replicates × herders in a comparison", work)
 
 
+def _check_keys(value: Any, name: str, depth: int = 0) -> None:
+    if depth > _MAX_DEPTH:
+        raise InputError(f"{name}: tables or lists are nested too deeply; flatten them")
+    if isinstance(value, dict):
+        if any(len(key) > _MAX_KEY for key in value):
+            raise InputError(f"{name}: a key is longer than {_MAX_KEY} characters; shorten it")
+        value = list(value.values())
+    for inner in value if isinstance(value, list) else ():
+        _check_keys(inner, name, depth + 1)
+
+
 def read_upload(name: str, data: bytes) -> tuple[str, dict[str, Any]]:
     """An uploaded file's text and its table, if they are small enough to check."""
     if len(data) > MAX_UPLOAD:
@@ -70,6 +82,7 @@ def read_upload(name: str, data: bytes) -> tuple[str, dict[str, Any]]:
         if line.count(".") > _MAX_DOTS:
             raise InputError(f"{name}, line {number}: too many keys or decimals; split the line")
     table = parse_toml(text, name)
+    _check_keys(table, name)
     if isinstance(events := table.get("events"), list):
         _at_most(MAX_EVENTS, "events", len(events))
     return text, table

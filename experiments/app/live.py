@@ -118,14 +118,15 @@ class LiveRun:
                     self._levels,
                     list(self.turns),
                     self.model.neighbours.graph,
-                    self._herds(),
+                    self.herds(),
                 )
                 now = self._levels[max(year for year in self._levels if year <= self.year)]
                 status = words.status(self.model, frame.paths, now.get("cooperative"))
                 self._view = View(self.year, status, self._panels.draw(frame))
             return self._view
 
-    def _herds(self) -> Herds:
+    def herds(self) -> Herds:
+        """The herders of the first world, as the network shows them."""
         model, watch = self.model, self.model.watch
         sizes = ratio(model.spring[:, :, 0].sum(axis=0), self._first_herd)
         if self.year == 0 and (agreement := model.settings.agreement):

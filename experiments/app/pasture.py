@@ -4,48 +4,21 @@
 to leave out its own sidebar.
 """
 
-from collections.abc import Callable
-
 import solara
-from mesa.visualization.solara_viz import ModelController
-from mesa.visualization.utils import update_counter
 
 from herders.abm.errors import in_one_line
 from herders.experiments.app.live import LiveRun
+from herders.experiments.app.playback import ModelController, Pace, Playback, update_counter
 from herders.experiments.app.visit import Visit
-from herders.experiments.app.widgets import Buttons, Choice, Download, Picture, Problem, Tag
+from herders.experiments.app.widgets import Buttons, Choice, Download, Pictures, Problem, Tag
 
 # Milliseconds between steps, and years in each.
 SPEEDS = {"Slow": (600, 1), "Normal": (120, 1), "5 years a step": (120, 5)}
 
 
-class Playback:
-    """The model as Mesa's controller sees it. Its Reset makes a new one with `on_reset`.
-
-    The controller's thread takes one more step after it is told to stop, so each controller is
-    tied to one run, and cannot step the run that has replaced it.
-    """
-
-    def __init__(self, run: LiveRun | None = None, on_reset: Callable | None = None) -> None:
-        self.run = run
-        if on_reset:
-            on_reset()
-
-    @property
-    def running(self) -> bool:
-        return self.run is not None and not self.run.finished
-
-    def step(self) -> None:
-        if run := self.run:
-            run.advance()
-
-    def release(self) -> None:
-        self.run = None
-
-
 @solara.component
-def _Controller(visit: Visit, run: LiveRun, speed: str) -> None:
-    playback = solara.use_memo(lambda: Playback(run), [])
+def _Controller(visit: Visit, run: LiveRun, pace: Pace, speed: str) -> None:
+    playback = solara.use_memo(lambda: Playback(run, pace), [])
     solara.use_effect(lambda: playback.release, [])
     ModelController(
         solara.use_reactive(playback),
@@ -57,7 +30,7 @@ def _Controller(visit: Visit, run: LiveRun, speed: str) -> None:
 
 
 @solara.component
-def _Transport(visit: Visit, run: LiveRun, finished: bool) -> None:
+def _Transport(visit: Visit, run: LiveRun, pace: Pace, finished: bool) -> None:
     speed, set_speed = solara.use_state("Normal")
 
     def to_the_end() -> None:
@@ -65,7 +38,7 @@ def _Transport(visit: Visit, run: LiveRun, finished: bool) -> None:
 
     with Tag("div", classes="transport"):
         with Tag("div", classes="finished" * finished):
-            _Controller(visit, run, speed).key(f"{id(run)} {finished}")
+            _Controller(visit, run, pace, speed).key(f"{id(run)} {finished}")
         Buttons({"To the end": None if finished else to_the_end})
         Choice("Speed", {name: name for name in SPEEDS}, speed, set_speed, key="speed")
 
@@ -73,7 +46,7 @@ def _Transport(visit: Visit, run: LiveRun, finished: bool) -> None:
 @solara.component
 def Pasture(visit: Visit, shown: bool = True) -> None:
     """While another page is shown, the run plays on and nothing is drawn."""
-    update_counter.get()
+    turn, pace = update_counter.get(), solara.use_memo(Pace, [])
     run, view, problem = visit.run.value, None, ""
     try:
         view = run.view() if shown else None
@@ -82,15 +55,16 @@ def Pasture(visit: Visit, shown: bool = True) -> None:
 
     with Tag("div", classes="" if shown else "hidden"):
         with Tag("div", classes="transport"):
-            _Transport(visit, run, run.finished)
+            _Transport(visit, run, pace, run.finished)
             year = view.year if view else run.year
             Tag("div", f"Year {year:,} of {run.scenario.years:,}", classes="year")
         Problem(run.problem or problem)
         if view:
             Tag("p", view.status, classes="finding", role="status").key("status")
-            with Tag("div", classes="panels").key("panels"):
-                for index, (title, picture) in enumerate(view.pictures.items()):
-                    Picture(f"{title}, year {year}", picture, classes="wide" * (index < 2))
+        pictures = view.pictures if view else {}
+        named = {f"{title}, year {year}": png for title, png in pictures.items()}
+        Pictures(named, "run", turn, pace.note).key("panels")
+        if view:
             _Notes(run, run.turns).key("notes")
 
 

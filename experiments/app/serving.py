@@ -10,7 +10,7 @@ import sys
 import threading
 import warnings
 import webbrowser
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 from typing import Any
 
@@ -36,7 +36,6 @@ def app(
         asyncio.get_running_loop()
         raise HerdersError("the app cannot be served from a notebook; use herders.live_view()")
     with listen(host, port) as listener:
-        uvicorn = require("uvicorn", "app")
         require("solara", "app")
         address = _address(listener)
 
@@ -50,9 +49,7 @@ def app(
         from herders.experiments.app import site
 
         site.opening = _opening(scenario, loaded)
-        config = uvicorn.Config(server, log_level="warning", timeout_graceful_shutdown=3)
-        with suppress(KeyboardInterrupt):
-            uvicorn.Server(config).run([listener])
+        run_server(server, listener)
 
 
 def live_view(scenario: ScenarioLike = "commons", changes: Changes = None) -> Any:
@@ -106,7 +103,18 @@ def _address(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if bound.version == 6 else f"http://{host}:{port}"
 
 
-def offline_server(module: str, on_ready: Any) -> Any:
+def run_server(server: Any, listener: socket.socket) -> None:
+    """Until Ctrl-C. The messages are mostly PNGs, so compressing them again only costs time."""
+    import uvicorn
+
+    config = uvicorn.Config(
+        server, log_level="warning", timeout_graceful_shutdown=3, ws_per_message_deflate=False
+    )
+    with suppress(KeyboardInterrupt):
+        uvicorn.Server(config).run([listener])
+
+
+def offline_server(module: str, on_ready: Callable[[], None]) -> Any:
     """Solara's server for a module's pages, set up so that it contacts nothing."""
     os.environ["SOLARA_APP"] = module
     import solara.settings

@@ -1,9 +1,8 @@
 """The steady states that the pages show, remembered because sliders ask for the same ones often."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,30 +41,32 @@ def for_good(settings: Scenario) -> Scenario:
     return settings.model_copy(update={"policy": policies})
 
 
-def _profits(points: Mapping[Any, Scenario], names: list[str], wanted: set[str]) -> pd.DataFrame:
-    rows = [steady_states(point, wanted.intersection(names)) for point in points.values()]
-    profits = [{name: state["profit"] for name, state in row.items()} for row in rows]
-    return pd.DataFrame(profits, index=list(points), columns=names, dtype=float)
+def _profits(scenario: Scenario, names: Iterable[str]) -> dict[str, float]:
+    return {name: state["profit"] for name, state in steady_states(scenario, names).items()}
 
 
-def profit_by_predation(scenario: Scenario, names: list[str]) -> pd.DataFrame:
+def profit_by_predation(scenario: Scenario) -> pd.DataFrame:
     """Each state's profit as `predators.pressure` varies, with the settings of the last year."""
-    last = scenario.in_year(scenario.years)
-    pressures = np.linspace(0, max(2.0, np.ceil(last.predators.pressure)), 17).tolist()
-    points = {pressure: last.changed({"predators.pressure": pressure}) for pressure in pressures}
-    return _profits(points, names, set(RULES))
+    last = for_good(scenario.in_year(scenario.years))
+    now = last.predators.pressure
+    pressures = sorted({now, *np.linspace(0, max(2.0, np.ceil(now)), 11).tolist()})
+    rows = [_profits(last.changed({"predators.pressure": p}), RULES) for p in pressures]
+    return pd.DataFrame(rows, index=pressures, columns=RULES, dtype=float)
 
 
-def profit_by_herders(scenario: Scenario, names: list[str]) -> pd.DataFrame:
-    """Each state's profit by the number of herders, all like the scenario's first strategic ones."""
-    last = scenario.in_year(scenario.years).changed({"network.kind": "complete"})
+def profit_by_herders(scenario: Scenario) -> pd.DataFrame:
+    """Each state's profit by the number of herders, all like the first strategic group."""
+    last = for_good(scenario.in_year(scenario.years)).changed({"network.kind": "complete"})
     strategic = (group for group in last.herders.values() if type(group) is Strategic)
     group = next(strategic, Strategic(strategy="strategic"))
-    counts = [1, 2, 3, 4, 5, 7, 10, 14, 20, 30, 50, 100, *([200, 500] * (last.herder_count > 100))]
-    points = {
-        count: last.model_copy(
-            update={"herders": {"all": group.model_copy(update={"count": count})}}
-        )
-        for count in counts
-    }
-    return _profits(points, names, set(RULES) - {"fixed"})
+
+    def among(count: int) -> Scenario:
+        herders = {"all": group.model_copy(update={"count": count})}
+        return last.model_copy(update={"herders": herders})
+
+    now = last.herder_count
+    counts = sorted({now, 1, 2, 3, 5, 7, 10, 14, 20, 30, 50, 100, *([200, 500] * (now > 100))})
+    # Only the commons depends on how many share it.
+    bounds = _profits(among(1), ("cooperative", "open_access"))
+    rows = [_profits(among(count), ["nash"]) | bounds for count in counts]
+    return pd.DataFrame(rows, index=counts, columns=RULES, dtype=float)

@@ -1,18 +1,16 @@
 """The Theory page: steady-state profit against density, predation and the number of herders."""
 
-import io
 from dataclasses import dataclass
 
 import solara
 
 from herders.abm.errors import in_one_line
 from herders.abm.scenario.scenario import Scenario
-from herders.analysis.plots import statics
-from herders.analysis.plots.live import DPI
+from herders.analysis.plots.statics import TheoryPanels
 from herders.experiments.app import steady
 from herders.experiments.app.blocks import show_blocks
 from herders.experiments.app.visit import Visit
-from herders.experiments.app.widgets import Picture, Problem, Tag
+from herders.experiments.app.widgets import Pictures, Problem, Tag
 from herders.experiments.reports.page import Chart, Page
 from herders.experiments.studies.equilibrium import equilibrium
 from herders.experiments.studies.states import solved_states
@@ -24,44 +22,38 @@ class Solved:
     pictures: dict[str, bytes]
 
 
-def solve_and_draw(scenario: Scenario) -> Solved:
+def solve_and_draw(scenario: Scenario, panels: TheoryPanels) -> Solved:
     found, last = equilibrium(scenario), scenario.in_year(scenario.years)
     states = solved_states(found.to_json())
-    figures = {
-        "Profit against density": statics.against_density(found.folder.read_table("curve"), states),
-        "Profit against predation": statics.against_predation(
-            steady.profit_by_predation(scenario, list(states)), last.predators.pressure
+    pictures = {
+        "Profit against density": panels.against_density(found.folder.read_table("curve"), states),
+        "Profit against predation": panels.against_predation(
+            steady.profit_by_predation(scenario), last.predators.pressure
         ),
-        "Profit against the number of herders": statics.against_herders(
-            steady.profit_by_herders(scenario, list(states)), last.herder_count
+        "Profit against the number of herders": panels.against_herders(
+            steady.profit_by_herders(scenario), last.herder_count
         ),
     }
-    pictures = {}
-    for title, figure in figures.items():
-        figure.savefig(file := io.BytesIO(), format="png", dpi=DPI)
-        pictures[title] = file.getvalue()
     return Solved(found.page(), pictures)
 
 
-def _attempt(scenario: Scenario) -> Solved | str:
+def _attempt(scenario: Scenario, panels: TheoryPanels) -> Solved | str:
     try:
-        return solve_and_draw(scenario)
+        return solve_and_draw(scenario, panels)
     except Exception as error:  # users' policies may raise anything
         return f"Theory has no answer for these settings: {in_one_line(error)}"
 
 
 @solara.component
 def Theory(visit: Visit) -> None:
-    scenario = visit.start.value
-    solved = solara.use_memo(lambda: _attempt(scenario), [scenario])
+    scenario, panels = visit.start.value, solara.use_memo(TheoryPanels, [])
+    solved = solara.use_memo(lambda: _attempt(scenario, panels), [scenario])
     with Tag("div"):
         if isinstance(solved, str):
             Problem(solved)
             return
         Tag("p", solved.page.finding, classes="finding", role="status")
-        with Tag("div", classes="panels theory"):
-            for title, picture in solved.pictures.items():
-                Picture(title, picture)
+        Pictures(solved.pictures, "theory")
         Tag(
             "p",
             "A steady state is where the herds come to rest, without chance, under the settings of "

@@ -53,7 +53,7 @@ def _others(base: Scenario) -> dict[str, Description]:
 
 
 def offer(what: str, visit: Visit) -> Variant:
-    """The variant that an entry of `_options` starts."""
+    """The variant that an entry of `options` starts."""
     base = visit.start.value
     if what == _FROM_PASTURE:
         events = [event.table() for event in visit.run.value.scenario.events]
@@ -72,7 +72,7 @@ def offer(what: str, visit: Visit) -> Variant:
     return Variant(words.title(setting.path[-1]), {what: setting.value})
 
 
-def _options(base: Scenario) -> dict[str, str]:
+def options(base: Scenario) -> dict[str, str]:
     options = {"": "Choose…"} | levers.levers()
     options |= {_PRESET + n: f"As in {words.title(n)}" for n in preset_names(policies=True)}
     options[_FROM_PASTURE] = "My changes on the Pasture page"
@@ -125,7 +125,7 @@ def _Card(visit: Visit, variant: Variant, on_change: Callable[[Variant | None], 
             Tag("p", f"Changes during the run: {len(events)}.", classes="note")
         Choice(
             "Also change",
-            _options(base),
+            options(base),
             "",
             lambda what: change(offer(what, visit).layer) if what else None,
             key="also",
@@ -161,7 +161,7 @@ def VariantCards(visit: Visit, variants: solara.Reactive[list[Variant]]) -> None
             with Tag("div", classes="variant new").key("new"):
                 Choice(
                     "Add a variant",
-                    _options(visit.start.value),
+                    options(visit.start.value),
                     "",
                     lambda what: add(offer(what, visit)) if what else None,
                     key="add",

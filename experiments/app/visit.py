@@ -5,12 +5,12 @@ from pathlib import PurePath
 from typing import Any
 
 import solara
-from mesa.visualization.utils import force_update
 
 from herders.abm.scenario.loading import load_scenario, presets, scenario_from_text
 from herders.abm.scenario.scenario import Scenario
 from herders.experiments.app.limits import read_upload
 from herders.experiments.app.live import LiveRun
+from herders.experiments.app.playback import force_update
 from herders.experiments.app.words import shorten
 
 

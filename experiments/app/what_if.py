@@ -121,13 +121,13 @@ def WhatIf(visit: Visit, shown: bool) -> None:
             "The base is the scenario on the left. Each variant changes something in it, and meets "
             "the same predators and winters, so the differences are due to the change alone.",
         )
+        VariantCards(visit, variants).key("variants")
         with Tag("div", classes="transport"):
             start = begin if variants.value and not task.pending else None
             Buttons({"Compare": start, "Stop": stop.set if task.pending else None}, "Compare")
             if task.pending:
                 _Progress(progress)
         Problem(problem)
-        VariantCards(visit, variants).key("variants")
         if last.value:
             _Results(last.value, last.value.question != question).key("results")
 

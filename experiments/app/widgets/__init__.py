@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -28,15 +29,28 @@ def _Download(label: str, file: dict | None, event_request: Callable) -> None:
     """Saves each new `file` that it has asked for."""
 
 
+@solara.component_vue("pictures.html")
+def _Pictures(frame: dict, kind: str, event_shown: Callable) -> None:
+    """One message for all the pictures costs the browser far less than one for each."""
+
+
 def Tag(tag: str, *children: Any, classes: str = "", **attributes: str) -> Any:
     """An HTML element. Children that are strings are text, whatever they hold."""
     named = {name.replace("_", "-"): value for name, value in attributes.items()}
     return solara.v.Html(tag=tag, children=list(children), class_=classes, attributes=named)
 
 
-def Picture(description: str, data: bytes, kind: str = "png", classes: str = "") -> Any:
-    source = f"data:image/{kind};base64,{base64.b64encode(data).decode()}"
-    return Tag("img", classes=classes, alt=description, src=source)
+def Pictures(
+    pngs: Mapping[str, bytes], kind: str, turn: int = 0, on_shown: Callable = lambda turn: None
+) -> Any:
+    """PNGs by description, in the grid of class `kind`. `on_shown` gets `turn` back."""
+    frame = {"turn": turn, "pictures": [{"alt": alt, "png": png} for alt, png in pngs.items()]}
+    return _Pictures(frame=frame, kind=kind, event_shown=on_shown)
+
+
+def Svg(description: str, data: bytes) -> Any:
+    source = f"data:image/svg+xml;base64,{base64.b64encode(data).decode()}"
+    return Tag("img", alt=description, src=source)
 
 
 def Problem(text: str) -> Any:
@@ -93,7 +107,7 @@ def Buttons(actions: Mapping[str, Callable[[], Any] | None], primary: str = "") 
             for label, action in actions.items():
                 solara.Button(
                     label,
-                    on_click=lambda action=action: attempt(action),
+                    on_click=partial(attempt, action) if action else None,
                     disabled=action is None,
                     color="primary",
                     outlined=label != primary,

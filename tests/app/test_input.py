@@ -1,0 +1,130 @@
+"""What a visitor may type or upload, and what the controls offer."""
+
+import pytest
+
+import herders
+from herders.abm.settings.schema import describe
+from herders.abm.strategies import STRATEGIES
+from herders.experiments.app import levers, spans
+from herders.experiments.app.settings import editable
+from herders.experiments.app.variants import laid_over, offer, options
+from herders.experiments.app.visit import Visit
+from herders.experiments.app.what_if import Question, answer
+from herders.experiments.progress import silent
+
+START = herders.load_scenario("commons", {"years": 5, "replicates": 2})
+SETTINGS = {setting.key: setting for setting in describe(START)}
+
+REFUSED = {
+    "a base that is a file": ('base = "other.toml"', "must be a preset"),
+    "an edge list": ('network.file = "ties.csv"', "other files cannot be read"),
+    "an edge list in an event": (
+        'events = [{ year = 2, set = { "network.file" = "ties.csv" } }]',
+        "unknown key",
+    ),
+    "an edge list under a quoted key": ('"network.file" = "ties.csv"', "unknown key"),
+    "code as a strategy": ('herders.all.strategy = "plugin.py"', "herders.all.strategy"),
+    "a plug-in": ('plugin = "plugin.py"', "unknown key"),
+    "many years": ("years = 10000", "at most 1,000 years"),
+    "many worlds": ("replicates = 10000000", "at most 1,000 replicates"),
+    "many herders": ("herders.all.count = 10000", "at most 500 herders"),
+    "much of each": ("years = 200\nreplicates = 1000\nherders.all.count = 500", "× herders"),
+    "many ties": (
+        'herders.all.count = 400\nnetwork = { kind = "small_world", neighbours = 100 }',
+        "ties between herders",
+    ),
+    "many events": ("[[events]]\nyear = 1\n" * 51, "at most 50 events"),
+    "a long file": ("#" * 100_001, "limit of 100 kB"),
+    "a key of many parts": ("a." * 20_000 + "a = 1", "too many keys"),
+    "a long key": (f'"{" " * 50_000}\'" = 1', "a key is longer"),
+    "deep lists": ("a = " + "[" * 5000 + "]" * 5000, "nested too deeply"),
+    "deep tables": ("a." * 100 + "a = 1", "nested too deeply"),
+    "not a number": ("pasture.capacity = nan", "finite"),
+    "not text": ("PK\x03\x04\x00\x01", "not readable text"),
+}
+
+
+@pytest.fixture
+def own_files(tmp_path, monkeypatch):
+    """Files that would load, if an upload could reach them."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "other.toml").write_text("years = 3")
+    (tmp_path / "ties.csv").write_text("\n".join(f"1,{herder}" for herder in range(2, 21)))
+    (tmp_path / "plugin.py").write_text("raise SystemExit")
+
+
+@pytest.mark.usefixtures("own_files")
+@pytest.mark.parametrize("case", REFUSED)
+def test_a_bad_upload_is_refused_in_words_and_the_run_stays(case):
+    text, message = REFUSED[case]
+    visit = Visit("mine", START)
+    run = visit.run.value
+    with pytest.raises(herders.InputError, match=message):
+        visit.upload("file.toml", text.encode())
+    assert (visit.run.value, visit.start.value, visit.name.value) == (run, START, "mine")
+
+
+@pytest.mark.usefixtures("own_files")
+@pytest.mark.parametrize("layer", [{"base": "other.toml"}, {"network.file": "ties.csv"}])
+def test_a_variant_reads_no_file(layer):
+    with pytest.raises(herders.InputError, match="unknown key"):
+        answer(Question("mine", START, {"variant": layer}), silent)
+
+
+def test_a_comparison_is_limited_as_a_whole():
+    base = START.changed({"years": 200, "replicates": 1000, "herders.all.count": 50})
+    variants = {str(seed): {"seed": seed} for seed in range(3)}
+    with pytest.raises(herders.InputError, match="in a comparison"):
+        answer(Question("mine", base, variants), silent)
+
+
+def test_an_upload_named_like_a_preset_hides_none():
+    visit = Visit("mine", START)
+    visit.upload("south.toml", b'\xef\xbb\xbfbase = "finnmark"\r\nyears = 7\r\n')
+    assert visit.start.value == herders.load_scenario("finnmark", {"years": 7})
+    visit.pick("south")
+    assert visit.start.value == herders.load_scenario("south")
+    visit.pick("my south")
+    assert visit.start.value.years == 7
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "value"),
+    [
+        ("economy.meat_price", " 53,7 ", 53.7),
+        ("economy.meat_price", "0,125", 0.125),
+        ("pasture.area_km2", "2 440", 2440.0),
+        ("economy.meat_price", "−1e2", -100.0),
+        ("years", "50.0", 50),
+        ("years", "", None),
+    ],
+)
+def test_numbers_are_read_as_people_type_them(key, text, value):
+    assert repr(spans.read(SETTINGS[key], text)) == repr(value)
+
+
+def test_a_comma_that_may_mark_thousands_is_not_guessed_at():
+    with pytest.raises(herders.InputError, match="two ways"):
+        spans.read(SETTINGS["pasture.area_km2"], "2,440")
+
+
+def test_sliders_stay_within_what_the_scenario_allows():
+    everything = {lever: {} for lever in levers.levers()}
+    everything |= {f"herders.{name}.strategy": name for name in STRATEGIES.classes}
+    settings = editable(describe(START.changed(everything)))
+    sliders = [(setting, ends) for setting in settings if (ends := spans.span(setting))]
+    assert len(sliders) > 50
+    for setting, (low, high, step) in sliders:
+        bounds = setting.bounds
+        assert bounds.get("ge", low) <= low < low + step <= high <= bounds.get("le", high)
+        assert bounds.get("gt", low - 1) < low and high < bounds.get("lt", high + 1), setting.key
+
+
+def test_every_variant_on_offer_fits_the_base():
+    visit = Visit("mine", START)
+    visit.run.value.intervene({"icing": True})
+    laid = {what: laid_over(START, offer(what, visit).layer) for what in options(START) if what}
+    assert laid["pasture:"] == visit.run.value.scenario
+    assert laid["policy.head_tax"].policy["head_tax"].per_animal == round(
+        herders.solve(START).corrective_tax
+    )

@@ -1,0 +1,146 @@
+"""The run behind the Pasture page, without a browser."""
+
+import io
+from concurrent.futures import ThreadPoolExecutor
+
+import matplotlib.image
+import numpy as np
+import pytest
+
+import herders
+from herders.abm.scenario.loading import scenario_from_text
+from herders.analysis.plots.live import Panel
+from herders.experiments.app import levers
+from herders.experiments.app.live import LiveRun
+from herders.experiments.app.playback import Pace, Playback, update_counter
+from herders.experiments.app.steady import for_good
+
+
+def live(name="commons", changes=None):
+    return LiveRun(herders.load_scenario(name, {"years": 8, "replicates": 3} | (changes or {})))
+
+
+def bring_in(run, lever):
+    settings = levers.lever_settings(lever, for_good(run.scenario.in_year(run.year + 1)))
+    chosen = levers.values(settings)
+    run.intervene(*levers.bringing_in(lever, chosen, run.scenario, run.year + 1))
+
+
+def paths(run):
+    columns = run.model.history.columns()
+    return np.stack([columns[name] for name in ("density", "income", "keepers")], axis=-1)
+
+
+@pytest.mark.parametrize("lever", [lever for lever in levers.levers() if "policy" in lever])
+def test_each_policy_as_offered_changes_the_future_and_not_the_past(lever):
+    changed, untouched = live(), live()
+    changed.advance(3)
+    bring_in(changed, lever)
+    assert list(changed.turns) == [4]
+    for run in (changed, untouched):
+        run.advance(8)
+    assert np.array_equal(paths(changed)[:3], paths(untouched)[:3])
+    assert not np.array_equal(paths(changed)[3:], paths(untouched)[3:])
+    assert scenario_from_text(changed.scenario_file().decode(), "saved") == changed.scenario
+
+    changed.undo()
+    assert np.array_equal(paths(changed), paths(untouched))
+
+
+def test_more_predators_or_a_lifted_agreement_leave_the_past_alone():
+    run = live("cooperative")
+    run.advance(3)
+    before = paths(run)
+    run.intervene({"set": {"predators.pressure": 2.0}}, {"set": {"agreement": False}})
+    assert np.array_equal(paths(run), before)
+    assert run.turns == {4: "agreement ended; predators pressure set to 2"}
+
+
+def test_an_agreement_takes_hold_only_after_a_herd_cap():
+    def keepers(changes):
+        run = live(changes={"years": 40} | changes)
+        run.advance(19)
+        bring_in(run, "agreement")
+        run.advance(40)
+        return run.model.history.columns()["keepers"][-1].mean()
+
+    assert keepers({}) == 0
+    assert keepers({"policy.herd_cap.until_year": 20}) > 0.9
+
+
+def test_a_policy_that_has_run_out_can_be_brought_in_again():
+    run = live(changes={"policy.head_tax": {"per_animal": 50, "until_year": 2}})
+    run.advance(3)
+    bring_in(run, "policy.head_tax")
+    run.advance(2)
+    taxed = run.model.history.columns()["transfers"][:, 0] < 0
+    assert taxed.tolist() == [True, False, False, True, True]
+
+
+def test_a_refused_change_leaves_the_run_as_it_was():
+    run = live()
+    run.advance(2)
+    model = run.model
+    with pytest.raises(herders.InputError, match="at least 0"):
+        run.intervene({"set": {"predators.pressure": -1.0}})
+    assert (run.model, run.changes) == (model, ())
+    run.advance(100)
+    with pytest.raises(herders.InputError, match="the run is over"):
+        run.intervene({"icing": True})
+
+
+def test_a_change_is_marked_on_every_chart_over_time():
+    run = live()
+    run.advance(2)
+    before = run.view().pictures
+    run.intervene({"icing": True})
+    same = [title for title, png in run.view().pictures.items() if png == before[title]]
+    assert (len(before), same) == (5, ["Herders and their neighbours"])
+
+
+def test_the_network_tells_keepers_from_breakers():
+    run = live("cooperative", {"agreement.initial_keepers": 0.25})
+    herds = run.herds()
+    keep, breach = herds.kinds["Keeps the quota"], herds.kinds["Breaks it"]
+    assert (keep.sum(), breach.sum()) == (5, 15)
+    assert herds.sizes[keep].max() < herds.sizes[breach].min()
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"herders.all.count": 1, "replicates": 1, "years": 1}, "In the long run"),
+        ({"pasture.initial_density": 0}, "there are 0.0 animals"),
+        ({"economy.meat_price": 0, "network.kind": "siidas"}, "In the long run"),
+    ],
+)
+def test_odd_pastures_are_drawn_and_described(changes, words):
+    run = live(changes=changes)
+    run.advance(8)
+    assert words in run.view().status
+
+
+def test_a_kept_backdrop_gives_the_picture_that_a_fresh_one_does():
+    def picture(panel, height):
+        png = panel.png(
+            "same",
+            lambda axes: axes.set(xlim=(0, 1), ylim=(0, 3)),
+            lambda axes: axes.plot([0, 1], [0, height], color="red", label="line"),
+        )
+        return matplotlib.image.imread(io.BytesIO(png))
+
+    used = Panel((3, 2), 1)
+    first, second = picture(used, 1), picture(used, 2)
+    assert not np.array_equal(first, second)
+    assert np.array_equal(second, picture(Panel((3, 2), 1), 2))
+
+
+def test_playing_waits_for_the_browser():
+    run, pace = live(), Pace()
+    playback = Playback(run, pace)
+    with ThreadPoolExecutor(1) as player:
+        player.submit(playback.step).result()
+        assert run.year == 0
+        pace.note(update_counter.peek())
+        player.submit(playback.step).result()
+    assert run.year == 1

@@ -1,0 +1,226 @@
+"""The three pages in Chromium. The `visit` fixture also checks for errors and outside requests."""
+
+import re
+import zipfile
+
+import pandas as pd
+from playwright.sync_api import expect
+
+import herders
+from herders.analysis.metrics import METRICS
+
+SMALL = {"years": 40, "replicates": 20}
+LEVERS, SETTINGS = "[aria-label='Change the rules']", "[aria-label=Settings]"
+
+# Elements that stick out of their column, and neighbours that cover each other.
+MISPLACED = """() => {
+  const box = (element) => element.getBoundingClientRect();
+  const parts = [...document.querySelectorAll(
+    ".herders :is(button, select, input, img, p, h1, h2, .name, .year, .scroll, nav span)"
+  )].filter((element) => box(element).width > 0);
+  const faults = parts.filter((element) => {
+    const own = box(element), column = box(element.closest("aside, main, header"));
+    const cut = element.matches(".scroll, .name, h1, p")
+      && element.scrollWidth > element.clientWidth + 1;
+    return cut || own.left < column.left - 1 || own.right > column.right + 1;
+  });
+  parts.forEach((one, index) => parts.slice(index + 1).forEach((other) => {
+    const a = box(one), b = box(other);
+    const across = Math.min(a.right, b.right) - Math.max(a.left, b.left);
+    const down = Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top);
+    const together = one.closest("aside, main, header").contains(other);
+    if (together && across > 1 && down > 1 && !one.contains(other)) faults.push(one, other);
+  }));
+  return faults.map((element) => element.outerHTML.slice(0, 120));
+}"""
+
+
+def assert_tidy(visitor):
+    for width, height in ((768, 1024), (1024, 768), (1366, 768)):
+        visitor.page.set_viewport_size({"width": width, "height": height})
+        visitor.page.wait_for_function("[...document.images].every((image) => image.complete)")
+        assert visitor.page.evaluate(MISPLACED) == []
+
+
+def amounts(state):
+    return f"{state['density']:.1f} animals and a market profit of {state['profit']:,.0f} NOK"
+
+
+def test_a_run_changed_on_the_page_is_repeated_by_the_command_line(visit, cli):
+    visitor = visit()
+    visitor.step(1, 2)
+    visitor.type("policy.head_tax.per_animal", "250", LEVERS)
+    visitor.press("Bring in")
+    visitor.sees("Year 3: head tax brought in")
+    visitor.step(3)
+    visitor.press("Send an icing winter")
+    visitor.sees("Year 4: icing winter")
+    visitor.step(4)
+    visitor.press("Lift")
+    visitor.sees("Year 5: head tax lifted")
+    visitor.button("Predators").first.click()
+    visitor.type("predators.pressure", "1,5", LEVERS)
+    visitor.press("Change")
+    visitor.sees("predators pressure set to 1.5")
+    shown = visitor.finish()
+    assert_tidy(visitor)
+
+    results = pd.read_csv(visitor.download("Save results (CSV)"), float_precision="round_trip")
+    answer = cli.json("run", visitor.download("Save scenario"), "--out=again")
+    assert amounts(answer["long_run"]) in shown
+    again = pd.read_parquet(cli.folder / "again" / "years.parquet")
+    again = again.sort_values(["replicate", "year"], ignore_index=True)
+    pd.testing.assert_frame_equal(results, again[results.columns], check_dtype=False, rtol=1e-12)
+    assert set(results.loc[results["transfers"] < 0, "year"]) == {3, 4}
+    assert set(results.loc[results["icing"] > 0, "year"]) == {4}
+
+
+def test_first_load_reset_and_the_command_line_agree_and_settings_survive_resets(visit, cli):
+    visitor = visit()
+    first = visitor.finish()
+    command = ("run", "commons", "--set=years=40", "--set=replicates=20")
+    assert amounts(cli.json(*command)["long_run"]) in first
+    visitor.press("Reset")
+    visitor.in_year(0)
+    assert visitor.finish() == first
+
+    visitor.type("herders.all.count", "3")
+    visitor.press("Economy")
+    visitor.type("economy.meat_price", "70")
+    changed = herders.run("commons", SMALL | {"herders.all.count": 3, "economy.meat_price": 70})
+    expected = amounts(changed.to_json()["long_run"])
+    expect(visitor.finding).to_contain_text(expected)
+    for _ in range(2):
+        visitor.press("Reset")
+        visitor.in_year(0)
+        expect(visitor.box("economy.meat_price")).to_have_value("70")
+        assert expected in visitor.finish()
+
+
+def test_two_visitors_do_not_share_a_model(visit):
+    one, other = visit(), visit()
+    one.choose("scenario", "cooperative")
+    one.sees("200 worlds")
+    one.step(1, 2)
+    one.sees("keep the agreement")
+    other.step(1)
+    expect(other.finding).not_to_contain_text("agreement")
+    assert herders.load_scenario(other.download("Save scenario")) == herders.load_scenario(
+        "commons", SMALL
+    )
+    assert (one.year, other.year) == (2, 1)
+
+
+def test_rules_change_while_it_plays_and_ctrl_c_stops_the_server(visit, own_server):
+    visitor = visit(server=own_server)
+    visitor.play_past(2)
+    visitor.press("Bring in")
+    visitor.sees("head tax brought in")
+    visitor.press("❚❚")
+    expect(visitor.button("Step")).to_be_enabled()
+    visitor.play_past(visitor.year + 1)
+    assert own_server.interrupt() == 0
+    visitor.page.goto("about:blank")
+    visitor.faults.clear()  # the page has tried to find its server again
+
+
+def test_a_refused_value_is_explained_beside_its_control_and_the_run_stays(visit):
+    visitor = visit()
+    visitor.step(1)
+    before = visitor.finding.inner_text()
+    for key, text, message in [
+        ("herders.all.count", "many", "'many' is not a number"),
+        ("herders.all.count", "0", "the counts add up to 0"),
+        ("predators.pressure", "-1", "must be at least 0"),
+        ("years", "9000", "at most 1,000 years"),
+    ]:
+        visitor.type(key, text, SETTINGS)
+        expect(visitor.field(key, SETTINGS).get_by_role("alert")).to_contain_text(message)
+    assert visitor.finding.inner_text() == before
+    assert_tidy(visitor)
+    visitor.type("years", "30")
+    visitor.sees("Year 1 of 30")
+    expect(visitor.field("years").get_by_role("alert")).to_have_count(0)
+
+    visitor.choose("herders.all.strategy", "brittle")
+    expect(visitor.finding).not_to_have_text(before)
+    visitor.press("To the end")
+    visitor.sees(re.compile("The run has stopped: .*year 3.*ZeroDivisionError"))
+    visitor.in_year(2)
+
+
+def test_an_upload_is_loaded_or_refused_and_its_text_stays_text(visit):
+    visitor = visit()
+    visitor.step(1)
+    for text, message in [
+        ("years = = 3", "line 1"),
+        ('base = "plugin.py"', "must be a preset"),
+        (b"#" * 3_000_000, "limit of 100 kB"),
+    ]:
+        visitor.upload("mine.toml", text)
+        expect(visitor.page.locator(".file").get_by_role("alert")).to_contain_text(message)
+    assert visitor.year == 1
+
+    name = "<b id=bold>{{ 6*7 }} $x^{$"
+    groups = f'[herders."{name}"]\ncount = 2\n[herders.b]\ncount = 3\nstrategy = "fixed"'
+    visitor.upload("<i id=bold>.toml", f"years = 5\nreplicates = 2\n{groups}".encode("utf-16"))
+    visitor.sees("5 herders share")
+    visitor.sees(f"Group: {name}")
+    visitor.finish(5)
+    visitor.go_to("Theory")
+    expect(visitor.page.get_by_role("cell", name=name)).to_be_visible()
+    expect(visitor.page.locator("#bold")).to_have_count(0)
+
+
+def test_what_if_ranks_the_variants_as_compare_does(visit):
+    visitor = visit("/what-if")
+    visitor.type("policy.head_tax.per_animal", "100", "main")
+    visitor.choose("add", "preset:sweden", "main")
+    visitor.upload("=dear.toml", "economy.meat_price = 60", "Load a variant file")
+    expect(visitor.page.locator(".variant:not(.new)")).to_have_count(4)
+    visitor.press("Compare")
+    expect(visitor.page.get_by_role("progressbar")).to_be_visible()
+    for chart in ("Paths", "Who gains and who loses"):
+        expect(visitor.page.get_by_alt_text(chart)).to_be_visible()
+    assert_tidy(visitor)
+
+    variants = {
+        "Head tax": {"policy.head_tax.per_animal": 100},
+        "Herd cap": {"policy.herd_cap": {}},
+        "Sweden": "sweden",
+        "=dear": {"economy.meat_price": 60},
+    }
+    expected = herders.compare("commons", variants, SMALL, workers=1)
+    money = METRICS["present_value"].format
+    rows = visitor.page.locator("table").first.locator("tr").all_inner_texts()[1:]
+    assert [row.split("\t")[:2] for row in rows] == [
+        [name, money(expected.variants[name]["present_value"]["difference"], signed=True)]
+        for name in expected.ranking
+    ]
+    assert "Who gains" in visitor.download("Save report").read_text("utf-8")
+    with zipfile.ZipFile(visitor.download("Save tables and scenarios")) as archive:
+        assert "scenario.toml" in archive.namelist()
+        assert "'=dear" in set(pd.read_csv(archive.open("differences.csv"))["variant"])
+
+    visitor.type("herders.all.count", "5")
+    visitor.sees("Press Compare again")
+
+
+def test_theory_follows_its_sliders(visit):
+    visitor = visit("/theory")
+    pictures = visitor.page.locator(".theory img")
+    expect(pictures).to_have_count(3)
+    expect(visitor.finding).to_contain_text(amounts(herders.equilibrium("commons").nash))
+    assert_tidy(visitor)
+    before = [picture.screenshot() for picture in pictures.all()]
+    source = pictures.last.get_attribute("src")
+
+    # The slider is moved and not yet let go.
+    slider = visitor.field("herders.all.count").get_by_role("slider")
+    slider.evaluate("(slider) => { slider.value = 4; slider.dispatchEvent(new Event('input')) }")
+    few = herders.equilibrium("commons", {"herders.all.count": 4})
+    expect(visitor.finding).to_contain_text(amounts(few.nash))
+    expect(pictures.last).not_to_have_attribute("src", source)
+    assert not {picture.screenshot() for picture in pictures.all()} & set(before)
+    visitor.go_to("Pasture")
+    visitor.sees("4 herders share")

@@ -1,0 +1,38 @@
+"""The Theory page's curves pass through the states that `equilibrium` gives."""
+
+import pytest
+
+import herders
+from herders.analysis.plots.statics import TheoryPanels
+from herders.experiments.app import steady
+from herders.experiments.app.theory import solve_and_draw
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{}, {"herders.all.sympathy": 0.3, "policy.head_tax": {"per_animal": 80, "from_year": 50}}],
+)
+def test_the_curves_are_the_solver_s(changes):
+    scenario = herders.load_scenario("commons", changes)
+    curves = {
+        "herders.all.count": (steady.profit_by_herders(scenario), 7),
+        "predators.pressure": (steady.profit_by_predation(scenario), 2.0),
+    }
+    for key, (profits, point) in curves.items():
+        solved = herders.solve(scenario.changed({key: point}))
+        for name in ("nash", "cooperative", "open_access"):
+            assert profits.loc[point, name] == pytest.approx(getattr(solved, name).profit)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "finding"),
+    [
+        ("finnmark", {}, "settle at"),
+        ("cooperative", {"herders.all.count": 300}, "settle at"),
+        ("commons", {"predators.pressure": 100}, "die out"),
+    ],
+)
+def test_other_pastures_are_drawn(name, changes, finding):
+    solved = solve_and_draw(herders.load_scenario(name, changes), TheoryPanels())
+    assert finding in solved.page.finding
+    assert [png[1:4] for png in solved.pictures.values()] == [b"PNG"] * 3
