@@ -23,8 +23,9 @@ lint: $(VENV)/.dev
 		"$(CURDIR)"/experiments build/typecheck/herders
 	$(BIN)/mypy
 
-bench: $(VENV)/.core
+bench: $(VENV)/.dev
 	$(BIN)/python bench/speed.py
+	$(BIN)/python bench/app.py
 
 docs: $(VENV)/.core
 	$(BIN)/python docs/write_parameters.py

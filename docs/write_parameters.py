@@ -1,0 +1,78 @@
+"""Writes parameters.md from the settings and metrics as the code declares them."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from herders.abm.policies import POLICIES, Policy
+from herders.abm.scenario.scenario import Scenario
+from herders.abm.scenario.society import Agreement, Event
+from herders.abm.settings.schema import Description, Settings, describe
+from herders.abm.settings.toml import toml_value
+from herders.abm.strategies import STRATEGIES, Strategy
+from herders.analysis.metrics import METRICS
+
+INTRODUCTION = """# Parameters
+
+`make docs` writes this page from the code. A default marked † is assumed. Other defaults for the
+herd, prices and predation are the published values for western Finnmark, and those of the policies
+are the national rates in their [presets](what-if.md#policies)."""
+
+
+def table(header: list[str], rows: Iterable[list[str]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+
+
+def keys(settings: Iterable[Description]) -> str:
+    """One row a key, except that calf, female and male share one."""
+    rows: dict[tuple[str, ...], list[Description]] = {}
+    for setting in settings:
+        by_class = setting.path[-1] in {"calf", "female", "male"}
+        rows.setdefault(setting.path[:-1] if by_class else setting.path, []).append(setting)
+    cells = []
+    for path, (first, *others) in rows.items():
+        values = ["not set" if s.value is None else toml_value(s.value) for s in (first, *others)]
+        default = ", ".join(values) + " †" * first.assumed
+        key = f"`{'.'.join(path)}`" + " (calf, female, male)" * bool(others)
+        cells.append([key, default, first.unit, first.range, first.meaning])
+    return table(["Key", "Default", "Unit", "Range", "Meaning"], cells)
+
+
+def family(common: type[Settings], members: dict[str, Settings]) -> Iterator[str]:
+    """The keys that all strategies, or all policies, share, and then each one's own."""
+    yield keys(
+        s for s in describe(next(iter(members.values()))) if s.path[0] in common.model_fields
+    )
+    for name, member in members.items():
+        yield f"### `{name}`\n\n{member.__doc__}"
+        yield keys(s for s in describe(member) if s.path[0] not in common.model_fields)
+
+
+def sections() -> Iterator[str]:
+    scenario = Scenario()
+    yield INTRODUCTION
+    yield "## The run"
+    yield keys(s for s in describe(scenario) if len(s.path) == 1)
+    for name in ("pasture", "biology", "economy", "predators", "weather", "network"):
+        yield f"## `[{name}]`"
+        yield keys(describe(getattr(scenario, name)))
+    yield "## `[agreement]`"
+    yield keys(describe(Agreement()))
+    yield "## `[[events]]`"
+    yield keys(describe(Event.model_construct(year=None)))
+    yield "## Herders\n\nEach `[herders.NAME]` has these keys, and those of its strategy."
+    names = sorted(STRATEGIES.classes, key=lambda name: name != "strategic")
+    yield from family(Strategy, {name: STRATEGIES.classes[name](strategy=name) for name in names})
+    yield "## Policies\n\nEach `[policy.NAME]` has these keys, and its own."
+    yield from family(Policy, {name: kind() for name, kind in sorted(POLICIES.classes.items())})
+    yield "## Metrics\n\nThose down to `male_rate` are means over the last quarter of the years."
+    rows = ([f"`{name}`", metric.unit, metric.meaning] for name, metric in METRICS.items())
+    yield table(["Metric", "Unit", "Meaning"], rows)
+
+
+def page() -> str:
+    return "\n\n".join(sections()).replace("{  }", "{}") + "\n"
+
+
+if __name__ == "__main__":
+    Path(__file__).with_name("parameters.md").write_text(page(), "utf-8")
