@@ -7,6 +7,10 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import herders
+from herders.abm.policies import POLICIES
+from herders.abm.strategies import STRATEGIES
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -72,3 +76,27 @@ class Command:
 @pytest.fixture
 def cli(tmp_path):
     return Command(tmp_path)
+
+
+@pytest.fixture
+def simulate():
+    """Steps a model to its end, and gives its yearly columns by (year, world)."""
+
+    def run(scenario, changes=None, **options):
+        model = herders.build_model(scenario, changes, **options)
+        model.run_model()
+        return (
+            model.history.herder_columns() if options.get("per_herder") else model.history.columns()
+        )
+
+    return run
+
+
+@pytest.fixture
+def plugins():
+    """A user's strategies and policies, loaded here. Gives the file, for `--plugin`."""
+    path = ROOT / "tests" / "fixtures" / "plugins.py"
+    before = [dict(registry.classes) for registry in (STRATEGIES, POLICIES)]
+    herders.load_plugins([path])
+    yield path
+    STRATEGIES.classes, POLICIES.classes = before

@@ -1,6 +1,7 @@
 """A user's own network: reading its file, and checking it against the herders."""
 
 import io
+from collections.abc import Sequence
 from pathlib import Path
 
 from herders.abm.errors import InputError
@@ -9,6 +10,9 @@ from herders.abm.scenario.society import MAX_EDGES, Network
 from herders.abm.settings.schema import KeyProblem
 
 MAX_EDGE_FILE = 5 * MEGABYTE
+
+_END_NAMES = (("source", "target"), ("from", "to"))
+_NOT_ENDS = {"", "#", "id", "index", "no", "nr", "row", "tie", "edge", "weight"}
 
 Tie = tuple[str, str, str]  # where it stands in the file, and its two ends
 
@@ -53,18 +57,30 @@ def _number(cell: str) -> int | None:
 def _table_ties(path: Path) -> list[Tie]:
     from herders.abm.files.tables import read_rows
 
-    rows = read_rows(path, MAX_EDGE_FILE).rows
     ties: list[Tie] = []
-    for number, cells in rows:
-        ends = [cell for cell in cells if cell][:2]
-        if not ties and all(_number(end) is None for end in ends):
-            continue  # a title or the header
-        if len(ends) < 2:
+    columns: list[int] = []
+    for number, cells in read_rows(path, MAX_EDGE_FILE).rows:
+        filled = [cell for cell in cells if cell]
+        if not ties and all(_number(cell) is None for cell in filled[:2]):
+            columns = _end_columns(cells)  # a title or the header
+            continue
+        ends = [cell for column in columns for cell in cells[column : column + 1]] or filled[:2]
+        if len(ends) < 2 or not all(ends):
             raise InputError(f"{path}: row {number}: needs two herders, one in each column")
         ties.append((f"row {number}", ends[0], ends[1]))
     if not ties:
         raise InputError(f"{path}: has no ties; give two herders' numbers on each row, as in 1,2")
     return ties
+
+
+def _end_columns(header: Sequence[str]) -> list[int]:
+    """The two columns that a header names as the ends of ties, or else its first two others."""
+    names = [cell.lower() for cell in header]
+    for ends in _END_NAMES:
+        if set(ends) <= set(names):
+            return [names.index(end) for end in ends]
+    columns = [column for column, name in enumerate(names) if name not in _NOT_ENDS]
+    return columns[:2] if len(columns) > 1 else []
 
 
 def _graphml_ties(path: Path) -> list[Tie]:
