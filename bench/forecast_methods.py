@@ -18,8 +18,8 @@ from herders.analysis.field.calibration import HORIZON, Method
 from herders.analysis.field.herd_paths import Records
 from herders.analysis.field.table import read_field_table
 
-POOLING = (None, 0.5, 0.25)
-HALF_LIVES = (None, 10, 5, 2.5)
+POOLING = (None, 0.3)
+HALF_LIVES = (None, 8, 3)
 TRUST = (0.0, 0.25, 0.5, 0.75, 1.0)  # 0 is "no change", and 1 the model alone
 
 

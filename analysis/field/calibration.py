@@ -15,6 +15,7 @@ from scipy.optimize import least_squares
 
 from herders.abm.classes import Array
 from herders.abm.scenario.scenario import Scenario
+from herders.abm.scenario.sections import Spring
 from herders.analysis.differences import mean_interval
 from herders.analysis.field.herd_paths import Herds, Records, Traits
 
@@ -31,9 +32,9 @@ FORECASTS = {
 
 # Traits are fitted as logarithms, with capacity relative to the district's mean count. These are
 # their limits, and the standard deviations of their priors (assumed).
-_LOWEST = Traits(*np.log([0.5, 0.5, 0.001, 0.1]))
-_HIGHEST = Traits(*np.log([30, 10, 3.5, 10]))
-_PRIOR_SD = Traits(*np.array([0.5, 0.5, 0.5, 0.15]))
+_LOWEST = Traits(*np.log([0.5, 0.5, 0.001, 0.1, 0.5, 0.1]))
+_HIGHEST = Traits(*np.log([30, 10, 3.5, 10, 20, 100]))
+_PRIOR_SD = Traits(*np.array([0.5, 0.5, 0.5, 0.15, 0.5, 1]))
 _FIRST_ERROR, _LEAST_ERROR = 0.1, 0.005  # of log counts and log weights
 _PASSES = 3
 
@@ -49,7 +50,8 @@ class Method:
     trust: float = 1.0  # the share of the model's change in log count that a forecast keeps
 
 
-CHOSEN = Method()
+# The best in that comparison, on the Norwegian districts' years up to 2008.
+CHOSEN = Method(pooling=0.3, free_steepness=True, weights_inform=False, trust=0.5)
 
 
 def with_enough_steps(data: pd.DataFrame, until: int) -> pd.DataFrame:
@@ -139,7 +141,8 @@ class _Problem:
         self.error_sd = np.full((2, 1, 1), _FIRST_ERROR)
         self.usual_count = np.nanmean(records.count[rows], axis=0)
         capacity = base.pasture.capacity / FINNMARK_COUNT
-        self.published = np.log([capacity, base.pasture.steepness, 1, 1])
+        sex_ratio = Spring().female / Spring().male
+        self.published = np.log([capacity, base.pasture.steepness, 1, 1, sex_ratio, 1])
 
     def herds(self, values: Array) -> Herds:
         traits = Traits(*np.exp(values.reshape(-1, len(Traits._fields))[:-1].T))

@@ -13,12 +13,8 @@ from herders.abm.biology import next_spring, vital_rates
 from herders.abm.classes import Array, ByClass, ratio
 from herders.abm.compiled.calving import summer_density
 from herders.abm.scenario.scenario import Scenario
-from herders.abm.scenario.sections import Spring
 from herders.abm.strategies.fixed import FINNMARK_RATES
 
-_USUAL_SPRING = Spring()
-_USUAL_FEMALE_SHARE = _USUAL_SPRING.female / (_USUAL_SPRING.female + _USUAL_SPRING.male)
-_SETTLING_YEARS = 8  # for the sexes to find the balance that the first slaughter leads to
 _MOST_SLAUGHTERED = 0.95  # of a class, where a count is too low for the harvest that followed
 
 
@@ -69,6 +65,8 @@ class Traits(NamedTuple):
     steepness: Array
     predation: Array  # as a multiple of the published rates
     weight: Array  # likewise, of the top weights
+    first_sex_ratio: Array  # females per male at the first count
+    male_slaughter: Array  # its odds against females' as a multiple of Finnmark's, if unrecorded
 
 
 class Year(NamedTuple):
@@ -118,7 +116,8 @@ class Herds:
         calves = np.minimum(calves, _MOST_SLAUGHTERED * herd.calf)
         adults = harvest - calves
         males = harvest * ratio(records.male_harvest[at], records.harvest[at])
-        usual_males = adults * ratio(usual.male, usual.male + usual.female)
+        odds = self.traits.male_slaughter * usual.male
+        usual_males = adults * ratio(odds, odds + usual.female)
         males = np.where(np.isnan(males), usual_males, males)
         males = np.minimum(males, self.scenario.biology.max_male_slaughter * herd.male)
         females = np.clip(adults - males, 0, _MOST_SLAUGHTERED * herd.female)
@@ -131,14 +130,11 @@ class Herds:
         nothing in rows that are not steps, except that `female_share` is the latest.
         """
         records, steps = self.records, self.records.steps[: last + 1]
-        first, districts = steps.argmax(axis=0), np.arange(steps.shape[1])
-        start = records.count[first - 1, districts], records.harvest[first, districts]
-        share = np.full(len(districts), _USUAL_FEMALE_SHARE)
-        for _ in range(_SETTLING_YEARS):
-            share = self.year(start[0], share, start[1], first).female_share
+        stand_in = np.nanmean(records.count[: last + 1], axis=0)
+        share = self.traits.first_sex_ratio / (1 + self.traits.first_sex_ratio)
         years = []
         for row, known in enumerate(steps):
-            count = np.where(known, records.count[row - 1], start[0])
+            count = np.where(known, records.count[row - 1], stand_in)
             year = self.year(count, share, np.where(known, records.harvest[row], 0), row)
             share = np.where(known, year.female_share, share)
             years.append(year._replace(female_share=share))

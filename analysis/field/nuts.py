@@ -61,7 +61,7 @@ def _chain(
     spread: dict[str, jax.Array],
     key: jax.Array,
 ) -> tuple[dict[str, jax.Array], jax.Array]:
-    """One chain. It moves in units of `spread` about `centre`, so that warm-up starts well tuned."""
+    """One chain. It moves in units of `spread` about `centre`, so warm-up starts well tuned."""
     origin, unravel = ravel_pytree(centre)
     unit, _ = ravel_pytree(spread)
 

@@ -173,8 +173,8 @@ def _with_areas(data: pd.DataFrame, until: int) -> tuple[pd.DataFrame, list[str]
     if areas.notna().all():
         return data, []
     return data, [
-        f"No area_km2 for district {listing(areas.index[areas.isna()])}, so an area is assumed that "
-        "gives Finnmark's density. Numbers of animals hold, but figures per 10 km² do not."
+        f"No area_km2 for district {listing(areas.index[areas.isna()])}, so an area is assumed "
+        "that gives Finnmark's density. Numbers of animals hold, but figures per 10 km² do not."
     ]
 
 

@@ -77,8 +77,8 @@ def _forecasts(found: Found, folder: ResultsFolder) -> list[Block]:
     rows = [[label, f"{found[key]:.3f}"] for key, label in FORECASTS.values()]
     note = (
         f"{found['forecasts']:,} counts, each forecast from the count of {found['until']} and the "
-        f"slaughter rates since. The forecast keeps {CHOSEN.trust:.0%} of the change that the model "
-        "predicts. An error of 0.1 is about 10%."
+        f"slaughter rates since. The forecast keeps {CHOSEN.trust:.0%} of the change that the "
+        "model predicts. An error of 0.1 is about 10%."
     )
     if gain := found["gain"]:
         note += (

@@ -129,8 +129,8 @@ def _costs(found: Found, folder: ResultsFolder) -> list[Block]:
         for name, cost in predators.items()
     ]
     note = (
-        "In the mean district, with 95% intervals. This is harvest forgone, not animals killed, and "
-        "it is an association: whatever else goes with predators is counted in."
+        "In the mean district, with 95% intervals. This is harvest forgone, not animals killed, "
+        "and it is an association: whatever else goes with predators is counted in."
     )
     blocks: list[Block] = [
         Table(

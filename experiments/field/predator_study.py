@@ -136,8 +136,8 @@ def blocks(table: Callable[[str], pd.DataFrame]) -> list[Block]:
     diverged = fits[fits.divergences > 0].groupby(["model", "panel"]).ngroups
     remark = (
         "The original Swedish data are unpublished. These panels are simulated from the published "
-        "coefficients of the abundance form, with assumed correlations and errors, so they test the "
-        "fitting and not the paper's findings. The paper's two models disagree on lynx: its "
+        "coefficients of the abundance form, with assumed correlations and errors, so they test "
+        "the fitting and not the paper's findings. The paper's two models disagree on lynx: its "
         "population model implies about half the loss that its harvest model does. "
         f"The sampler diverged in {diverged} of {fits.groupby(['model', 'panel']).ngroups} fits."
     )
