@@ -36,7 +36,8 @@ def draw_ties(axes: Axes, graph: nx.Graph) -> None:
     segments = list(_ring(graph)[ties])
     axes.add_collection(LineCollection(segments, color=GREY, linewidth=0.6, alpha=alpha))
     axes.set_title("Herders in the first world", loc="left", fontsize=11)
-    axes.set(xlim=(-1.75, 1.75), ylim=(-1.2, 1.2), aspect="equal")
+    axes.update_datalim([(-1.1, -1.1), (1.1, 1.1)])
+    axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()
 
 
@@ -45,6 +46,7 @@ def draw_herders(axes: Axes, graph: nx.Graph, herds: Herds) -> None:
     usual = min(1500 / len(graph), (330 / len(graph)) ** 2 + 2, 150)
     areas, ring = np.clip(usual * herds.sizes, 1.5, 400), _ring(graph)
     for index, (label, members) in enumerate(herds.kinds.items()):
-        look = {"color": COLOURS[index % len(COLOURS)], "marker": "osD^"[index % 4]}
-        axes.scatter(*ring[members].T, areas[members], linewidths=0, **look)
-        axes.plot([], [], linestyle="none", label=literal(label), **look)
+        colour, marker = COLOURS[index % len(COLOURS)], "osD^"[index % 4]
+        across, up = ring[members].T
+        axes.scatter(across, up, areas[members], color=colour, marker=marker, linewidths=0)
+        axes.plot([], [], marker, color=colour, label=literal(label))

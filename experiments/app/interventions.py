@@ -31,13 +31,13 @@ def _Levers(visit: Visit, coming: Scenario, has_years_left: bool, has_changes: b
     """`coming` holds next year's settings. This is not drawn again for a year like the last."""
     names, in_force = levers.levers(), levers.in_force(coming)
     lever, set_lever = solara.use_state("policy.head_tax")
-    draft, set_draft = solara.use_state({})
+    draft, set_draft = solara.use_state(dict[str, Any]())
     offered = levers.lever_settings(lever, for_good(coming))
     settings = [replace(s, value=draft.get(s.key, s.value)) for s in offered]
 
     def note(changes: Mapping[str, Any]) -> None:
         coming.changed(levers.values(settings) | dict(changes))
-        set_draft(lambda draft: draft | changes)
+        set_draft(lambda draft: draft | dict(changes))
 
     def apply(run: LiveRun) -> None:
         chosen = levers.values(settings)

@@ -46,6 +46,7 @@ class LiveRun:
     def __init__(self, start: Scenario) -> None:
         self._lock = threading.RLock()  # a run plays in one thread and is changed from another
         self._panels = LivePanels()
+        self._view: View | None = None
         self._adopt(start, (), 0)
 
     @property
@@ -105,7 +106,7 @@ class LiveRun:
         self.turns = words.turns(phases, model.calendar.icing_years, scenario.years)
         self._levels, self._first_herd = levels, first_herd
         self.problem = ""
-        self._view: View | None = None
+        self._view = None
 
     def view(self) -> View:
         with self._lock:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import count
 from pathlib import PurePath
 from typing import Any
@@ -155,7 +156,7 @@ def VariantCards(visit: Visit, variants: solara.Reactive[list[Variant]]) -> None
 
     with Tag("div", classes="variants"):
         for variant in variants.value:
-            card = _Card(visit, variant, lambda new, number=variant.number: put(number, new))
+            card = _Card(visit, variant, partial(put, variant.number))
             card.key(str(variant.number))
         if len(variants.value) < limits.MAX_VARIANTS:
             with Tag("div", classes="variant new").key("new"):

@@ -27,15 +27,14 @@ class Visit:
     def __init__(self, name: str, start: Scenario) -> None:
         self.run = solara.reactive(LiveRun(start))
         self.start = solara.reactive(start)
-        self.name = solara.reactive(name)
         self.own = solara.reactive({} if _is_preset(name, start) else _own(name, start))
-        self.name.value = next(iter(self.own.value), name)
+        self.name = solara.reactive(next(iter(self.own.value), name))
         self.openings = solara.reactive(0)
 
     def _open(self, name: str, start: Scenario) -> None:
-        self.run.value = LiveRun(start)
-        self.start.value, self.name.value = start, name
-        self.openings.value += 1
+        run = LiveRun(start)
+        self.openings.value += 1  # first, or the new scenario's controls would be replaced again
+        self.start.value, self.name.value, self.run.value = start, name, run
 
     def pick(self, name: str) -> None:
         """Open a preset, or the visitor's own scenario again."""

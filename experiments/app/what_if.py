@@ -85,7 +85,8 @@ def WhatIf(visit: Visit, shown: bool) -> None:
     variants = solara.use_reactive(
         solara.use_memo(lambda: [offer(lever, visit) for lever in FIRST_VARIANTS], [])
     )
-    last, progress = solara.use_reactive(None), solara.use_reactive(("Starting", 0, 1))
+    last: solara.Reactive[Answer | None] = solara.use_reactive(None)
+    progress = solara.use_reactive(("Starting", 0, 1))
     problem, set_problem = solara.use_state("")
     stop = solara.use_memo(threading.Event, [])
     solara.use_effect(lambda: stop.set, [])

@@ -4,7 +4,7 @@ import base64
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import solara
 
@@ -121,7 +121,9 @@ def Chips(options: Mapping[str, str], chosen: str, lit: Sequence[str], on_pick: 
     with Tag("div", classes="chips"):
         for name, text in options.items():
             marks = ["chosen"] * (name == chosen) + ["lit"] * (name in lit)
-            solara.Button(text, lambda name=name: on_pick(name), text=True, classes=marks)
+            pressed = {"aria-pressed": str(name == chosen).lower()}
+            pick = partial(on_pick, name)
+            solara.Button(text, pick, text=True, classes=marks, attributes=pressed)
 
 
 @solara.component
@@ -140,7 +142,7 @@ def Upload(label: str, on_file: Callable[[str, bytes], None]) -> None:
 def Download(label: str, file_name: str, make: Callable[[], bytes]) -> None:
     """A button that saves what `make` gives at the moment it is pressed."""
     problem, attempt = use_attempt()
-    file, set_file = solara.use_state(None)
+    file, set_file = solara.use_state(cast(dict | None, None))
 
     def send(request: int) -> None:
         set_file({"name": file_name, "request": request, "data": make()})
