@@ -11,6 +11,7 @@ she sees this autumn; the solver searches for the density at which they balance.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -94,6 +95,7 @@ class Valuation:
         years = 1 / np.maximum(1 - spared * self.carry.male, _LEAST)
         return (male_rate * self.meat.male + spared * self.paid_for_losses.male) * years, years
 
+    @cached_property
     def male_threshold(self) -> Quantity:
         """The charge below which a male is worth more alive than dead."""
         paid = self.paid_for_losses.male

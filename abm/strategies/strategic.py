@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from herders.abm.autumn import Autumn
-from herders.abm.classes import ByClass, Quantity, clip
+from herders.abm.classes import ByClass, Quantity, clip, ratio
 from herders.abm.settings.schema import setting
 from herders.abm.strategies.base import PlannedStrategy
 from herders.abm.strategies.surplus import females_within_limit, slaughter_surplus
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 MOST_CHANGE = 0.3  # of her females, in one year
 HABIT = 0.2  # how far her view of the best class to slaughter moves toward this year's
+CLEAR = 0.02  # the advantage, as a share of a calf's meat, past which more leaves her no surer
 
 
 class Strategic(PlannedStrategy, name="strategic"):
@@ -30,12 +31,11 @@ class Strategic(PlannedStrategy, name="strategic"):
         herd, terms = group.herd, group.terms
         valuation = Valuation(autumn.settings, autumn.vital, autumn.predation, terms)
         values, from_calves = self._break_even(group, valuation)
-        charge = valuation.cost - self.status_value + self._harm(group, valuation, values)
+        harm = self._harm(group, valuation, values)
+        gain = values.charge - (valuation.cost - self.status_value + harm)
+        male_rate = self._male_rate(group, valuation, values, harm, gain)
 
-        spared = np.minimum(values.charge, charge) < valuation.male_threshold()
-        male_rate = autumn.settings.biology.max_male_slaughter * ~spared
-
-        gain, worth = values.charge - charge, np.maximum(np.abs(values.female), 1.0)
+        worth = np.maximum(np.abs(values.female), 1.0)
         target = herd.female * (1 + clip(gain / worth, -MOST_CHANGE, MOST_CHANGE))
         if (quota := group.quota) is not None:
             fined = clip((gain - group.fine) / worth, -MOST_CHANGE, MOST_CHANGE)
@@ -49,20 +49,39 @@ class Strategic(PlannedStrategy, name="strategic"):
         """The charge at which a steady herd just pays, and whether calves are the class to sell.
 
         She changes class on a smoothed view. Otherwise herders near the switch flip every year.
+        The view is bounded, or a crowded past would hold her to the wrong class for a decade.
         """
         cap = valuation.scenario.biology.max_male_slaughter
         males = valuation.male_line(cap)
         females = valuation.females_at_margin(males)
         calves = valuation.calves_at_margin(males)
-        threshold = valuation.male_threshold()
+        threshold = valuation.male_threshold
         if np.count_nonzero(np.minimum(females.charge, calves.charge) < threshold):
             males = valuation.male_line(0.0)
             females = valuation.females_at_margin(males).where(females.charge < threshold, females)
             calves = valuation.calves_at_margin(males).where(calves.charge < threshold, calves)
-        advantage = valuation.meat.calf - valuation.kept_calf(females)
+        clear = CLEAR * np.abs(valuation.meat.calf)
+        advantage = clip(valuation.meat.calf - valuation.kept_calf(females), -clear, clear)
         view = group.memory.get("calf advantage", advantage)
         view = group.memory["calf advantage"] = view + HABIT * (advantage - view)
         return calves.where(view > 0, females), view > 0
+
+    def _male_rate(
+        self, group: "Group", valuation: Valuation, values: Values, harm: Quantity, gain: Quantity
+    ) -> Quantity:
+        """The highest rate, unless subsidies make a male worth more alive.
+
+        While growing pays, a female is worth more than her meat. That lowers the break-even charge
+        and raises the harm, both linearly, and a male is judged at the charge where they meet.
+        """
+        cap, threshold = valuation.scenario.biology.max_male_slaughter, valuation.male_threshold
+        if not np.count_nonzero(values.charge - np.maximum(gain, 0.0) < threshold):
+            return cap
+        dearer = valuation.given_female(values.female + 1.0, valuation.male_line(cap))
+        fall = np.maximum(values.charge - dearer.charge, 0.0)
+        rise = np.maximum(self._harm(group, valuation, dearer) - harm, 0.0)
+        charge = values.charge - np.maximum(gain, 0.0) * ratio(fall, fall + rise)
+        return cap * (charge >= threshold)
 
     def _harm(self, group: "Group", valuation: Valuation, values: Values) -> Quantity:
         """The harm of one more animal to her own herd at last year's rates, and to the others'."""

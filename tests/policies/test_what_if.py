@@ -1,0 +1,97 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import herders
+from herders.analysis.differences import transition
+
+TAX = "policy.head_tax.per_animal"
+
+
+def test_a_variant_that_changes_nothing_differs_by_exactly_zero(cli, tmp_path):
+    (tmp_path / "same.toml").write_text("")
+    (tmp_path / "free.toml").write_text("[policy.head_tax]\nper_animal = 0")
+    found = cli.json(
+        "compare", "commons", "--with", "same.toml", "free.toml", "--set", "replicates=9"
+    )
+    assert list(found["variants"]) == ["same", "free"]
+    for metrics in found["variants"].values():
+        assert {"density", "profit", "transfers", "present_value", "gini", "collapse"} < {*metrics}
+        assert {value for interval in metrics.values() for value in interval.values()} == {0}
+
+
+def test_pairing_at_least_halves_the_interval():
+    variants = {"paired": {TAX: 5}, "independent": {TAX: 5, "seed": 2}}
+    found = herders.compare("commons", variants)
+    paired, independent = (found.variants[name]["profit"] for name in variants)
+    assert paired["high"] - paired["low"] <= 0.5 * (independent["high"] - independent["low"])
+    profit = found.runs.pivot(index="replicate", columns="variant", values="profit")
+    base = profit.drop(columns=list(variants)).iloc[:, 0]
+    interval = stats.ttest_rel(profit["paired"], base).confidence_interval()
+    assert (paired["low"], paired["high"]) == pytest.approx(interval)
+
+
+def test_ranking_gainers_and_the_gap():
+    variants = {
+        "aid": {TAX: -100},
+        "tax": {TAX: 291.7},
+        "rebated": {TAX: 291.7, "policy.head_tax.rebate": True},
+    }
+    found = herders.compare("commons", variants, {"stochastic": False, "replicates": 1})
+    assert found.ranking[-1] == "aid"
+    assert found.variants["tax"]["gap_closed"]["difference"] == pytest.approx(1, abs=0.01)
+    assert [found.outcomes[name]["share_gaining"] for name in ("tax", "rebated")] == [0, 1]
+    assert found.variants["rebated"]["transfers"]["difference"] == pytest.approx(0, abs=1e-6)
+
+
+def test_the_worst_year_and_the_payback():
+    gain = pd.Series([5.0, -10, -4, 3, 7, 7], index=range(1, 7))
+    found = transition(gain, gain)
+    assert (found.worst_year, found.payback_year) == (2, 5)
+    assert transition(-gain.abs(), -gain.abs()).payback_year is None
+
+
+def test_metrics_follow_from_the_tables():
+    result = herders.run(
+        "finnmark", {"herders.all.herd_spread": 0.5, "years": 20, "replicates": 1}, per_herder=True
+    )
+    years, last = result.years, result.herders.query("year > 15")
+    herds = last.groupby("herder")[["calves", "females", "males"]].sum().sum(axis=1).to_numpy()
+    assert result.metrics["gini"] == pytest.approx(
+        np.abs(herds[:, None] - herds).mean() / herds.mean() / 2
+    )
+    assert result.metrics["density"] == pytest.approx(years["density"].tail(5).mean())
+    assert result.metrics["present_value"] == pytest.approx(
+        (years["profit"] / 1.03 ** np.arange(20)).sum()
+    )
+
+
+def test_the_demo_tells_the_whole_story(cli, tmp_path):
+    told = cli("demo").stdout
+    assert "79.6" in told and "46.8" in told
+    page = (tmp_path / "results" / "demo" / "report.html").read_text("utf-8")
+    assert all(name in page for name in ("Norway", "Sweden", "Finland"))
+
+
+def test_tune_finds_the_corrective_tax_unaided(cli):
+    flags = "--set", "herders.all.count=10", "--set", "replicates=40", "--maximize", "present_value"
+    found = cli.json("tune", "commons", "--vary", f"{TAX}=0:600", *flags)
+    assert 260 < found["best"][TAX] < 305
+    assert found["value"] != found["value_in_search"]
+
+
+def test_tune_respects_a_bound_and_resumes(tmp_path):
+    def tune(bound, **options):
+        changes = {"stochastic": False, "replicates": 1, "years": 40}
+        vary = {"policy.calf_premium.per_calf": (100, 1500)}
+        return herders.tune(
+            "commons", vary, changes, minimize="density", subject_to=bound, **options
+        )
+
+    found = tune("transfers<=3000", out=tmp_path)
+    assert 2900 < found.to_json()["metrics"]["transfers"] <= 3000
+    again = tune("transfers<=3000", out=tmp_path)
+    assert again.best == found.best and again.resumed == len(found.runs)
+    with pytest.raises(herders.HerdersError, match="no setting tried meets"):
+        tune("transfers<=0", generations=2)
