@@ -59,7 +59,7 @@ def sections() -> Iterator[str]:
     yield "## `[agreement]`"
     yield keys(describe(Agreement()))
     yield "## `[[events]]`"
-    yield keys(describe(Event.model_construct(year=None)))
+    yield keys(describe(Event.model_construct(year=None, set=None)))
     yield "## Herders\n\nEach `[herders.NAME]` has these keys, and those of its strategy."
     names = sorted(STRATEGIES.classes, key=lambda name: name != "strategic")
     yield from family(Strategy, {name: STRATEGIES.classes[name](strategy=name) for name in names})

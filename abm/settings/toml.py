@@ -26,6 +26,8 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
         fix = "write each line as key = value, with text in straight quotes"
         if re.search(r"=\s*-?\d+,\d", line):
             fix = "write decimals with a point, and no separator in thousands"
+        elif "\xa0" in line:
+            fix = "replace its no-break spaces with plain ones"
         raise InputError(f"{source}: {error} in {line.strip()[:60]!r}; {fix}") from None
 
 

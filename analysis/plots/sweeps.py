@@ -1,6 +1,7 @@
 """Metrics against varied keys."""
 
 import textwrap
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -61,7 +62,7 @@ def lines(
             look: dict[str, Any] = {
                 "color": colour,
                 "marker": "osD^vP"[index % 6],
-                "ms": 3.5,
+                "ms": 3.5 if index else 7,  # the first shows from under any that coincide with it
                 "label": literal(name),
             }
             if scale["numeric"]:
@@ -129,9 +130,18 @@ def _contours(axes: Axes, across: Scale, up: Scale, theory: pd.DataFrame) -> Non
     outline: list[patheffects.AbstractPathEffect] = [
         patheffects.withStroke(linewidth=2, foreground=style.BLACK)
     ]
-    contours = axes.contour(x, y, theory, levels=4, colors="white", linewidths=0.9, linestyles="-")
+    # Where theory jumps, several levels part the same cells, and one line stands for them all.
+    partings: dict[int, list[float]] = defaultdict(list)
+    for level in MaxNLocator(5).tick_values(known.min(), known.max()):
+        if 0 < (above := int((known > level).sum())) < len(known):
+            partings[above].append(level)
+    names = {
+        float(np.mean(same)): f"{same[0]:,g}" if len(same) == 1 else "jump"
+        for same in partings.values()
+    }
+    contours = axes.contour(x, y, theory, [*names], colors="white", linewidths=0.9, linestyles="-")
     contours.set_path_effects(outline)
-    for label in axes.clabel(contours, fontsize=8, fmt="%g"):
+    for label in axes.clabel(contours, fontsize=8, fmt=names):
         label.set_path_effects(outline)
 
 

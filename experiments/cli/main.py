@@ -56,5 +56,7 @@ def main() -> None:
         _fail("error: out of memory; use fewer workers, herders or years", 1)
     except SystemExit as leaving:
         if leaving.code == 130:  # how Typer passes on Ctrl-C
-            _fail("Stopped. Finished work is kept: run the same command again to resume.", 130)
+            _fail(
+                "Stopped. A batch keeps finished runs: run the same command again to resume.", 130
+            )
         raise

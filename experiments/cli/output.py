@@ -3,6 +3,7 @@
 import json
 import math
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from typing import Any
@@ -15,6 +16,8 @@ from rich.console import Console
 from herders.abm.errors import HerdersError
 from herders.experiments.progress import Progress
 from herders.experiments.reports.page import Findings, Page, Table, Text
+
+LOG_SECONDS = 20  # between lines of progress in a log, where a bar shows only at the end
 
 
 def _console(*, stderr: bool = False) -> Console:
@@ -35,12 +38,17 @@ def progress_bar() -> Iterator[Progress]:
         refresh_per_second=4,
     )
     tasks: dict[str, bars.TaskID] = {}
+    logged = time.monotonic()
 
     def advance(task: str, done: int, total: int) -> None:
+        nonlocal logged
         if task not in tasks:
             display.start()
             tasks[task] = display.add_task(task, total=total, completed=done)
         display.update(tasks[task], completed=done, total=total)
+        if not display.console.is_terminal and time.monotonic() > logged + LOG_SECONDS:
+            logged = time.monotonic()
+            print(f"{task}: {done:,} of {total:,}", file=sys.stderr, flush=True)
 
     with redirect_stdout(sys.stderr):
         try:

@@ -120,8 +120,8 @@ class Sensitivity(Simulated):
         ranked = sorted(indices, key=lambda key: -indices[key]["total"])
         top = indices[ranked[0]]
         finding = (
-            f"{ranked[0]} matters most: it explains about {min(top['first'], 1):.0%} of the "
-            f"variance in {label} by itself, and {min(top['total'], 1):.0%} with its interactions."
+            f"{ranked[0]} matters most: with its interactions, it explains about "
+            f"{min(top['total'], 1):.0%} of the variance in {label}."
         )
 
         def cell(key: str, kind: str) -> str:

@@ -52,6 +52,7 @@ BAD_FILES = {
     "[predators]\nrate = { calf = 1.5 }": "predators.rate.calf: must be at most 1",
     "[economy]\nmeat_price = nan": "economy.meat_price: must be a finite number",
     "[economy]\nmeat_price = 53,7": "write decimals with a point",
+    "years =\xa05": "no-break spaces",
     "years = 10001": "years: must be at most 10,000",
     "[herders.a]\ncount = 6000\n[herders.b]\ncount = 6000": "1 to 10,000",
     'base = "bad.toml"': "loops back on itself",
