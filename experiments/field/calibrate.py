@@ -221,6 +221,6 @@ def _dying_out(districts: dict[str, dict[str, Any]]) -> list[str]:
     if not names:
         return []
     return [
-        f"At its mean slaughter rates the herd dies out in district {listing(names)}. Lower "
-        "herders.all.rates in the scenario, or give the herders another strategy."
+        f"At its mean slaughter rates the herd dies out in district {listing(names)}. If the real "
+        "herd lasts, the fit is poor there: lower predators.rate or herders.all.rates in its file."
     ]

@@ -16,8 +16,9 @@ Found = Mapping[str, Any]
 _MOST_IN_TERMINAL = 20
 _LIMITS = Text(
     "Counts show only how a herd grows, so predation here stands for every loss that crowding does "
-    "not explain, counting errors and animals moved between districts included. Capacity is weakly "
-    "known where the herd has varied little. Prices, costs and the 20 herders are Finnmark's "
+    "not explain, counting errors and animals moved between districts included. The steady state "
+    "is better known than capacity, steepness or predation, which can stand in for each other. "
+    "Prices, costs and the 20 herders are Finnmark's "
     "defaults: put the district's own in its scenario.",
     title="What the fit can tell",
     in_terminal=True,
@@ -62,15 +63,13 @@ def _fitted(districts: Found) -> str:
 
 def _contest(found: Found) -> str:
     ours, theirs = found["error"], found["error_no_change"]
-    verdict = "beats" if ours < theirs else "does not beat"
-    sentence = (
+    verdict, gain = "beats" if ours < theirs else "does not beat", found["gain"]
+    if gain and gain["low"] <= 0 <= gain["high"]:
+        verdict = "cannot be told apart from"
+    return (
         f'After {found["until"]}, the forecast {verdict} "no change": its mean absolute error in '
         f"log count is {ours:.3f}, against {theirs:.3f}."
     )
-    gain = found["gain"]
-    if gain and gain["low"] <= 0 <= gain["high"]:
-        sentence += " The difference is within the chance among districts."
-    return sentence
 
 
 def _forecasts(found: Found, folder: ResultsFolder) -> list[Block]:

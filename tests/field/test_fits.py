@@ -1,0 +1,175 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.optimize import least_squares
+
+import herders
+from herders import InputError, read_field_table
+from herders.analysis.field import costs
+from herders.analysis.field.design import make_design
+from herders.analysis.field.recovery import draw_panel
+from herders.analysis.field.sampling import Sampling
+from herders.experiments.field import predator_study
+from herders.experiments.field.predator_study import TRUTH
+from herders.experiments.progress import silent
+
+# Fits of the same size share one compilation.
+QUICK = {"chains": 2, "draws": 400, "workers": 1}
+
+
+@pytest.fixture(scope="module")
+def districts():
+    return draw_panel("harvest", TRUTH, 1)
+
+
+@pytest.fixture(scope="module")
+def panel():
+    return draw_panel("population", TRUTH, 1)
+
+
+@pytest.fixture(scope="module")
+def harvest(districts, tmp_path_factory):
+    out = tmp_path_factory.mktemp("harvest")
+    return herders.fit_harvest(districts, payment=200_000, animal_value=1500, out=out, **QUICK)
+
+
+@pytest.fixture(scope="module")
+def population(panel):
+    return herders.fit_population(panel, survey_error=False, **QUICK)
+
+
+@pytest.fixture(scope="module")
+def recovered():
+    return predator_study.fit_panels(12, Sampling(**QUICK), silent)
+
+
+@pytest.mark.parametrize("model", TRUTH)
+def test_intervals_cover_the_coefficients_that_made_the_panels(recovered, model):
+    fits = recovered[recovered.model == model]
+    assert fits.covered.mean() >= predator_study.COVERAGE[0]
+    # Intervals that were far too wide would cover too, so the errors must match their widths.
+    scores = (fits["mean"] - fits.true) / ((fits.high - fits.low) / 3.92)
+    assert 0.7 < scores.std() < 1.3
+
+
+def test_the_study_derives_the_published_figures_and_says_what_it_cannot_show(recovered):
+    checked = [cell for cell in predator_study.derived_cells(recovered) if cell.ok is not None]
+    assert len(checked) == 6
+    assert all(cell.ok for cell in checked)
+    remark, *charts = predator_study.blocks(lambda name: recovered)
+    assert "unpublished" in remark.text
+    assert [len(chart.draw().axes) for chart in charts] == [6, 6]
+
+
+def test_the_population_model_agrees_with_least_squares_where_counts_are_large(panel, population):
+    design = make_design("population", read_field_table(panel))
+    rows, predictors = design.rows, design.predictors.assign(intercept=1.0)
+
+    def errors(slopes):
+        return np.log(rows["count"] / (np.exp(predictors @ slopes) * rows.previous - rows.harvest))
+
+    start = pd.Series(TRUTH["population"])[predictors.columns]
+    least = least_squares(errors, start, x_scale="jac").x
+    fitted = population.coefficients.loc[predictors.columns]
+    assert (abs(fitted["mean"] - least) < 0.1 * (fitted.high - fitted.low)).all()
+
+
+def test_checks_pass_on_the_models_own_data_and_fail_on_a_shared_bad_year(panel, population):
+    checks = population.to_json()["checks"]
+    assert {"chi_square", "process", "years", "districts"} <= set(checks)
+    assert all(0.01 < p < 0.99 for p in checks.values())
+    crashed = panel.assign(count=panel["count"].mask(panel.year == 2008, panel["count"] // 2))
+    fit = herders.fit_population(crashed, survey_error=False, **QUICK)
+    assert fit.to_json()["checks"]["years"] < 0.01
+
+
+def test_the_forms_change_the_units_and_not_the_cost(districts, harvest):
+    scores = herders.fit_harvest(districts, form="standardised", survey_error=False, **QUICK)
+    slope = harvest.coefficients["mean"].lynx
+    assert scores.coefficients["mean"].lynx == pytest.approx(slope * districts.lynx.std(), rel=0.1)
+    assert scores.harvest_lost["mean"].lynx == pytest.approx(-slope, rel=0.1)
+
+
+def test_the_density_form_is_per_100_km2(panel):
+    table = read_field_table(panel)
+    plain, dense = (
+        make_design("population", table, predators=["lynx"], form=form)
+        for form in ("abundance", "density")
+    )
+    area = plain.rows.area_km2
+    np.testing.assert_allclose(dense.predictors.density, 100 * plain.rows.previous / area)
+    np.testing.assert_allclose(dense.predictors.lynx, 100 * plain.predictors.lynx / area)
+    np.testing.assert_allclose(dense.predictors.nao, plain.predictors.nao)
+
+
+def test_a_payment_is_set_against_the_harvest_lost(harvest):
+    lost, lynx = -harvest.draws.lynx, harvest.to_json()["predators"]["lynx"]
+    assert lynx["harvest_lost_per_predator"]["mean"] == pytest.approx(lost.mean() / 6.1)
+    assert lynx["payment"]["break_even_value"] == pytest.approx(200_000 / lost.mean())
+    assert lynx["payment"]["probability_covered"] == pytest.approx(np.mean(lost <= 200_000 / 1500))
+
+
+def test_survey_error_is_fitted_at_each_level(harvest):
+    curve = harvest.to_json()["survey_error"]
+    assert [point["cv"] for point in curve] == [0, *costs.SURVEY_CVS]
+    chances = [point["probability_negative"]["wolverine"] for point in curve]
+    assert chances[0] == harvest.coefficients.probability_negative.wolverine
+    assert chances[1] == pytest.approx(chances[0], abs=0.05)
+
+
+def test_harvest_left_is_clipped_at_zero():
+    np.testing.assert_allclose(costs.harvest_left([400, 100, -5], 244), [0.39, 0, 0])
+
+
+def test_the_report_is_redrawn_from_the_folder(harvest):
+    herders.report(harvest.folder.path, figures="svg")
+    drawn = {path.stem for path in (harvest.folder.path / "figures").iterdir()}
+    assert {"coefficients", "harvest-lost", "harvest-left", "payment", "survey-error"} <= drawn
+
+
+def test_year_effects_find_a_shared_bad_year(panel):
+    crashed = panel.assign(count=panel["count"].mask(panel.year == 2008, panel["count"] // 2))
+    fit = herders.fit_population(
+        crashed, covariates=["latitude"], district_effects=True, year_effects=True, **QUICK
+    )
+    effects = fit.folder.read_table("effects").set_index(["effect", "level"])["mean"]
+    assert effects["year"].idxmin() == "2008"
+    assert effects["district"].abs().max() < 0.1
+
+
+def test_a_fit_that_does_not_converge_warns_even_under_json(cli, districts, tmp_path):
+    districts.to_csv(tmp_path / "districts.csv", index=False)
+    options = ["--draws", 20, "--chains", 2, "--covariates", "lynx", "--no-survey-error"]
+    done = cli("fit", "harvest", "districts.csv", *options, "--json")
+    found = json.loads(done.stdout)
+    assert list(found["coefficients"]) == ["intercept", "herd", "lynx"]
+    assert {"mean", "low", "high", "rhat"} <= set(found["coefficients"]["lynx"])
+    assert not found["convergence"]["converged"]
+    assert "DID NOT CONVERGE" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"form": "densty"}, "did you mean 'density'"),
+        ({"form": "density"}, "needs a column area_km2"),
+        ({"covariates": ["lnx"]}, "did you mean 'lynx'"),
+        ({"animal_value": 1500}, "add --payment"),
+        ({"covariates": [], "payment": 1}, "no covariate is a predator"),
+        ({"year_effects": True}, "too few"),
+        ({"chains": 1}, "--chains 1"),
+    ],
+)
+def test_a_fit_that_cannot_be_made_is_refused_before_sampling(districts, options, words):
+    with pytest.raises(InputError, match=words):
+        herders.fit_harvest(districts, **options)
+
+
+def test_a_covariate_that_repeats_another_is_refused(districts):
+    table = read_field_table(districts)
+    twins = replace(table, data=table.data.assign(bear=2 * table.data.lynx))
+    with pytest.raises(InputError, match="bear only repeats"):
+        herders.fit_harvest(twins)

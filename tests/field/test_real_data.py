@@ -1,0 +1,51 @@
+"""Against independent fits of real data, which is not part of the project."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import herders
+from herders.analysis.field.design import make_design
+
+QUICK = {"chains": 2, "draws": 400, "workers": 1, "survey_error": False}
+RAW_COLUMNS = {"district": "dist", "year": "yr", "count": "Nt", "harvest": "HarvestTotal"}
+
+
+def test_norway_falls_inside_the_independent_intervals(shared_data):
+    fit = herders.fit_population(shared_data / "norway_districts.csv", **QUICK)
+    intervals = {
+        "intercept": (0.280, 0.304),
+        "density": (-0.0058, -0.0016),
+        "latitude": (-1.79e-4, -1.23e-4),
+        "nao": (0.0032, 0.0102),
+    }
+    assert fit.to_json()["data"]["observations"] == 1394
+    for name, (low, high) in intervals.items():
+        assert low < fit.coefficients["mean"][name] < high
+
+
+def test_the_raw_norwegian_file_gives_the_model_the_same_observations(shared_data):
+    raw = herders.read_field_table(
+        shared_data / "reindeerNOR_decomp.csv", columns=RAW_COLUMNS, harvest_after_count=True
+    )
+    tidy = herders.read_field_table(shared_data / "norway_districts.csv")
+    ours, theirs = (make_design("population", table, covariates=[]) for table in (raw, tidy))
+    steps = ["district", "year", "previous", "count", "harvest"]
+    pd.testing.assert_frame_equal(ours.rows[steps], theirs.rows[steps])
+    np.testing.assert_allclose(ours.predictors, theirs.predictors, rtol=1e-3)
+
+
+def test_wolves_slow_the_growth_of_isle_royales_moose(shared_data):
+    path = shared_data / "isle_royale.csv"
+    fit = herders.fit_population(path, columns={"count": "moose"}, covariates=["wolves"], **QUICK)
+    assert fit.coefficients.high.wolves < 0
+    assert fit.coefficients["mean"].wolves == pytest.approx(-0.0077, abs=0.003)
+
+
+def test_no_change_scores_as_it_did_independently(shared_data):
+    path = shared_data / "norway_districts.csv"
+    years = pd.read_csv(path, dtype={"district": str}).query("year >= 1998").groupby("district")
+    complete = years["count"].count().loc[lambda counted: counted == 16].index
+    districts = herders.calibrate(path, until=2008).districts.loc[complete]
+    assert len(districts) == 38
+    assert districts.error_no_change.mean() == pytest.approx(0.113, abs=0.0005)
