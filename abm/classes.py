@@ -45,6 +45,12 @@ def clip(value: Quantity, low: Quantity, high: Quantity) -> Quantity:
     return np.minimum(np.maximum(value, low), high)
 
 
+def around_one(normal: Quantity, variation: Quantity) -> Quantity:
+    """A lognormal with mean 1 and this coefficient of variation, from a standard normal."""
+    log_variance = np.log1p(variation * variation)
+    return np.exp(np.sqrt(log_variance) * normal - 0.5 * log_variance)
+
+
 class PerClass(Settings):
     """A setting for each class. In a file, one number stands for all three."""
 

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from herders.abm.classes import Array, Quantity
+from herders.abm.classes import Array
 from herders.abm.compiled import samplers
 
 
@@ -53,9 +53,3 @@ class Draws:
         below = np.floor(animals)
         chance = samplers.uniform(self._keys, self._label(purpose), classes, 0, herders)
         return below + (chance < animals - below)
-
-
-def around_one(normal: Quantity, variation: Quantity) -> Quantity:
-    """A lognormal with mean 1 and this coefficient of variation, from a standard normal."""
-    log_variance = np.log1p(variation * variation)
-    return np.exp(np.sqrt(log_variance) * normal - 0.5 * log_variance)

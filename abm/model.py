@@ -11,10 +11,10 @@ from herders.abm import accounts, biology, limits
 from herders.abm.accounts import Accounts, weigh
 from herders.abm.agreement import Watch
 from herders.abm.autumn import Autumn
-from herders.abm.classes import Array, ByClass
+from herders.abm.classes import Array, ByClass, around_one
 from herders.abm.compiled.calving import summer_density
 from herders.abm.compiled.totals import class_totals, total
-from herders.abm.draws import Draws, around_one
+from herders.abm.draws import Draws
 from herders.abm.errors import HerdersError
 from herders.abm.herder import Group
 from herders.abm.history import History, data_collector

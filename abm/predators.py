@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import mesa
 import numpy as np
 
-from herders.abm.classes import Array, Quantity, clip, ratio
-from herders.abm.draws import Draws, around_one
+from herders.abm.classes import Array, Quantity, around_one, clip, ratio
+from herders.abm.draws import Draws
 from herders.abm.predation import kill_rate_per_group, managed_level
 
 if TYPE_CHECKING:

@@ -6,6 +6,7 @@ slows both alike. One-core figures use CPU time, and leave out imports and compi
 
 import contextlib
 import io
+import os
 import statistics
 import subprocess
 import sys
@@ -21,6 +22,8 @@ import plain_mesa
 import herders
 
 TURNS = 3
+HERDERS = Path(sys.executable).with_name("herders")
+QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 
 
 def cpu_seconds(work: Callable[[], Any]) -> float:
@@ -135,13 +138,12 @@ def sweeps() -> None:
 
 def workers() -> None:
     def wall_seconds(processes: int, each: int, replicates: int) -> float:
-        command = [Path(sys.executable).with_name("herders"), "sweep", "commons"]
+        command = [HERDERS, "sweep", "commons"]
         command += ["--vary", "predators.pressure=0.5,1", "--set", f"replicates={replicates}"]
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         with tempfile.TemporaryDirectory() as folder:
             start = time.perf_counter()
             running = [
-                subprocess.Popen([*command, f"--workers={each}", f"--out={folder}/{n}"], **quiet)
+                subprocess.Popen([*command, f"--workers={each}", f"--out={folder}/{n}"], **QUIET)
                 for n in range(processes)
             ]
             if any(process.wait() for process in running):
@@ -153,7 +155,25 @@ def workers() -> None:
     show(what, statistics.median(speeds), "at least 0.9")
 
 
-PARTS = {part.__name__: part for part in (engine, scaling, sweeps, workers)}
+def memory() -> None:
+    def gigabytes(words: str) -> float:
+        with tempfile.TemporaryDirectory() as folder:
+            command = [HERDERS, *words.split(), "--workers=1", f"--out={folder}"]
+            _, status, usage = os.wait4(subprocess.Popen(command, **QUIET).pid, 0)
+        if status:
+            sys.exit(f"herders {words} failed")
+        return usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
+
+    print("Peak memory, GB")
+    show(
+        "  commons, 100,000 replicates", gigabytes("run commons --set replicates=100000"), "under 1"
+    )
+    short = "sweep finnmark --set years=5 --set replicates=10 --vary predators.pressure=0:2:"
+    for runs in (100_000, 1_000_000):
+        show(f"  a sweep of {runs:,} short runs", gigabytes(f"{short}{runs // 10}"), "under 1")
+
+
+PARTS = {part.__name__: part for part in (engine, scaling, sweeps, workers, memory)}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:

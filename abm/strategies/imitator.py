@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from herders.abm.autumn import Autumn
-from herders.abm.classes import Array, ByClass
-from herders.abm.draws import around_one
+from herders.abm.classes import Array, ByClass, around_one
 from herders.abm.settings.schema import setting
 from herders.abm.strategies.base import PlannedStrategy
 from herders.abm.strategies.surplus import slaughter_surplus

@@ -5,9 +5,10 @@ from scipy import stats
 
 import herders
 from herders.abm import biology
+from herders.abm.classes import around_one
 from herders.abm.compiled import elementary
 from herders.abm.compiled.calving import summer_density
-from herders.abm.draws import Draws, around_one
+from herders.abm.draws import Draws
 
 WORLDS, HERDERS = 2000, 50
 
