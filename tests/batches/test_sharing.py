@@ -1,0 +1,150 @@
+"""However the work is shared out or broken off, the results are the same."""
+
+import os
+import random
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import pandas as pd
+import psutil
+import pytest
+
+import herders
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+
+CHANGES = {"herders.all.strategy": "watchful", "replicates": 200, "years": 40}
+VARY = {"herders.all.count": list(range(5, 45)), "herders.all.light": [14, 17]}
+
+
+@pytest.fixture
+def sweep(plugins):
+    words = ["sweep", "commons", "--plugin", plugins, "--out", "out"]
+    words += [f"--set={key}={value}" for key, value in CHANGES.items()]
+    return words + [f"--vary={key}={','.join(map(str, values))}" for key, values in VARY.items()]
+
+
+@pytest.fixture
+def assert_as_with_one_worker(plugins, tmp_path, _cache={}):  # noqa: B006
+    def check():
+        if not _cache:
+            _cache["runs"] = herders.sweep("commons", VARY, CHANGES, workers=1)
+        saved = pd.read_parquet(tmp_path / "out" / "runs.parquet")
+        pd.testing.assert_frame_equal(saved, _cache["runs"], check_exact=True)
+
+    return check
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 600
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def parts(folder):
+    return len(list(folder.glob("out/runs.parquet/part-*")))
+
+
+def wait_for_parts(process, folder, count):
+    wait_until(lambda: parts(folder) >= count or process.poll() is not None)
+    assert process.poll() is None, process.communicate()[1]
+
+
+def all_ended(processes):
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            if process.status() != psutil.STATUS_ZOMBIE:
+                return False
+    return True
+
+
+def test_a_replicate_alone_equals_itself_on_two_workers(cli, tmp_path):
+    run = ["run", "commons", "--set", "years=10", "--set", "replicates=900"]
+    cli(*run, "--workers", 2, "--out", "all")
+    cli(*run, "--replicate", 612, "--out", "one")
+    everything, one = (
+        pd.read_parquet(tmp_path / name / "years.parquet") for name in ("all", "one")
+    )
+    own = everything[everything["replicate"] == 612].reset_index(drop=True)
+    pd.testing.assert_frame_equal(own, one, check_exact=True)
+
+
+def test_killed_at_random_moments_and_resumed(cli, tmp_path, sweep, assert_as_with_one_worker):
+    chance = random.Random(1)
+    for workers in (2, 1, 2):
+        process = cli.start(*sweep, "--workers", workers)
+        wait_for_parts(process, tmp_path, parts(tmp_path) + chance.randint(1, 4))
+        time.sleep(chance.uniform(0, 0.05))
+        children = psutil.Process(process.pid).children(recursive=True)
+        process.kill()
+        process.communicate()
+        wait_until(lambda children=children: all_ended(children))
+    found = cli.json(*sweep, "--workers", 2)
+    assert 0 < found["resumed"] < found["runs"]
+    assert_as_with_one_worker()
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_ctrl_c_leaves_no_process_and_says_how_to_resume(cli, tmp_path, sweep, workers):
+    def as_in_a_terminal():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    process = cli.start(*sweep, "--workers", workers, process_group=0, preexec_fn=as_in_a_terminal)
+    wait_for_parts(process, tmp_path, 2)
+    children = psutil.Process(process.pid).children(recursive=True)
+    os.killpg(process.pid, signal.SIGINT)
+    _, errors = process.communicate(timeout=300)
+    assert process.returncode == 130
+    assert "same command again to resume" in errors and "Traceback" not in errors
+    assert parts(tmp_path) < 40
+    wait_until(lambda: all_ended(children))
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
+    """A scheduler and two workers on loopback, in a folder that holds none of the user's files."""
+    from distributed import Client
+
+    folder = tmp_path_factory.mktemp("cluster")
+    shared = ["--scheduler-file", "address.json", "--host", "127.0.0.1", "--no-dashboard"]
+    roles = [["scheduler", "--port", "0", "--dashboard-address", "127.0.0.1:0"]]
+    roles += [["worker", "--nthreads", "1", "--no-nanny"]] * 2
+    dask, quiet = Path(sys.executable).with_name("dask"), subprocess.DEVNULL
+    processes = [
+        subprocess.Popen([dask, *role, *shared], cwd=folder, stdout=quiet, stderr=quiet)
+        for role in roles
+    ]
+    try:
+        with Client(scheduler_file=str(folder / "address.json"), timeout=300) as client:
+            client.wait_for_workers(2, timeout=300)
+            address = client.scheduler.address
+        yield address, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_on_dask_with_a_worker_killed(cli, tmp_path, sweep, cluster, assert_as_with_one_worker):
+    address, workers = cluster
+    process = cli.start(*sweep, "--cluster", address)
+    wait_for_parts(process, tmp_path, 8)
+    workers[0].kill()
+    _, errors = process.communicate(timeout=600)
+    assert process.returncode == 0, errors
+    assert_as_with_one_worker()
+
+    small, vary = {"years": 5, "replicates": 2}, {"predators.pressure": (0, 2)}
+    studies = [
+        lambda **on: herders.run("commons", small, **on),
+        lambda **on: herders.compare("commons", ["norway"], small, **on),
+        lambda **on: herders.tune("commons", vary, small, maximize="profit", generations=1, **on),
+        lambda **on: herders.sensitivity("commons", vary, "profit", small, samples=8, **on),
+    ]
+    for study in studies:
+        pd.testing.assert_frame_equal(study(cluster=address).runs, study().runs, check_exact=True)

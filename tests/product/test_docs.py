@@ -1,0 +1,63 @@
+"""The manual's `sh` and `python` examples run, each page from the top in an empty folder.
+
+An example whose first line is a comment with a file's name is saved under that name instead.
+"""
+
+import os
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import nbclient
+import nbformat
+import pytest
+
+ROOT = Path(__file__).parent.parent.parent
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+FENCE = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def examples(page):
+    return FENCE.findall(page.read_text("utf-8"))
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if {"sh", "python"} & dict(examples(p)).keys()], ids=lambda p: p.name
+)
+def test_the_examples_run(page, tmp_path):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    interpreters = {"sh": ["bash", "-e", "-c"], "python": [sys.executable, "-c"]}
+    for language, code in examples(page):
+        if named := re.match(r"# ([\w-]+\.\w+)\n", code):
+            (tmp_path / named[1]).write_text(code[named.end() :], "utf-8")
+        elif language in interpreters:
+            done = subprocess.run(
+                [*interpreters[language], code],
+                cwd=tmp_path,
+                env=os.environ | {"PATH": path},
+                capture_output=True,
+                text=True,
+            )
+            assert done.returncode == 0, f"{code}\n{done.stderr}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
+        assert (page.parent / target).exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_parameters_page_is_current():
+    page = runpy.run_path(ROOT / "docs" / "write_parameters.py")["page"]()
+    assert page == (ROOT / "docs" / "parameters.md").read_text("utf-8"), "run make docs"
+
+
+def test_the_example_notebook(tmp_path):
+    notebook = nbformat.read(ROOT / "examples" / "own_strategy.ipynb", as_version=4)
+    nbclient.execute(notebook, cwd=tmp_path, timeout=900, startup_timeout=300)
+    assert "image/png" in notebook.cells[-1].outputs[-1]["data"]
