@@ -69,6 +69,8 @@ class Panel:
         named = self._added_by(data)
         backdrop(self._axes)
         style.legend_below(figure, self.legend_columns)
+        for text in figure.legends[0].get_texts():
+            text.set_fontsize(9)
         for artist in named:
             artist.remove()
         self._canvas.draw()

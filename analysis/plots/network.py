@@ -35,9 +35,8 @@ def draw_ties(axes: Axes, graph: nx.Graph) -> None:
     alpha = float(np.clip(5 / np.sqrt(len(ties) + 1), 0.05, 0.9))
     segments = list(_ring(graph)[ties])
     axes.add_collection(LineCollection(segments, color=GREY, linewidth=0.6, alpha=alpha))
-    axes.set_title("Herders in the first world", loc="left", fontsize=11)
-    axes.update_datalim([(-1.1, -1.1), (1.1, 1.1)])
-    axes.set_aspect("equal", adjustable="datalim")
+    axes.set_title("Herders in the first world", fontsize=11)
+    axes.set(xlim=(-1.25, 1.25), ylim=(-1.25, 1.25), aspect="equal")
     axes.set_axis_off()
 
 

@@ -19,7 +19,7 @@ _LOOKS = {
     "nash": (style.VERMILION, "--", "o"),
     "cooperative": (style.GREEN, "-.", "s"),
     "open_access": (style.GREY, ":", "D"),
-    "agreement": (style.ORANGE, "-", "P"),
+    "agreement": (style.ORANGE, "-", "+"),
     "collapse": (style.BLACK, "-", "X"),
 }
 _BY_RULE = (style.BLUE, "-", "^")
@@ -42,7 +42,10 @@ class TheoryPanels:
             axes.plot(curve["density"], curve["profit"], c=style.BLACK, label="Best steady profit")
             for name, point in zip(states, points.to_numpy(), strict=True):
                 colour, _, marker = _LOOKS.get(name, _BY_RULE)
-                axes.plot(*point, marker, c=colour, ms=8, clip_on=False, label=STATE_LABELS[name])
+                size = 15 if name == "agreement" else 8  # it lies under the optimum
+                axes.plot(
+                    *point, marker, c=colour, ms=size, clip_on=False, label=STATE_LABELS[name]
+                )
 
         profits = [*curve["profit"], *points["profit"]]
         return self._png("density", (widest, *states), profits, across, data)

@@ -82,6 +82,8 @@ def read_upload(name: str, data: bytes) -> tuple[str, dict[str, Any]]:
         if line.count(".") > _MAX_DOTS:
             raise InputError(f"{name}, line {number}: too many keys or decimals; split the line")
     table = parse_toml(text, name)
+    if not table:
+        raise InputError(f"{name}: has no settings in it; choose another file")
     _check_keys(table, name)
     if isinstance(events := table.get("events"), list):
         _at_most(MAX_EVENTS, "events", len(events))

@@ -39,6 +39,7 @@ REFUSED = {
     "a long key": (f'"{" " * 50_000}\'" = 1', "a key is longer"),
     "deep lists": ("a = " + "[" * 5000 + "]" * 5000, "nested too deeply"),
     "deep tables": ("a." * 100 + "a = 1", "nested too deeply"),
+    "nothing": ("", "has no settings"),
     "not a number": ("pasture.capacity = nan", "finite"),
     "not text": ("PK\x03\x04\x00\x01", "not readable text"),
 }

@@ -9,11 +9,14 @@ import pytest
 
 import herders
 from herders.abm.scenario.loading import scenario_from_text
+from herders.analysis.plots import style
 from herders.analysis.plots.live import Panel
+from herders.analysis.plots.statics import TheoryPanels
 from herders.experiments.app import levers
 from herders.experiments.app.live import LiveRun
 from herders.experiments.app.playback import Pace, Playback, update_counter
 from herders.experiments.app.steady import for_good
+from herders.experiments.app.theory import solve_and_draw
 
 
 def live(name="commons", changes=None):
@@ -133,6 +136,27 @@ def test_a_kept_backdrop_gives_the_picture_that_a_fresh_one_does():
     first, second = picture(used, 1), picture(used, 2)
     assert not np.array_equal(first, second)
     assert np.array_equal(second, picture(Panel((3, 2), 1), 2))
+
+
+def test_no_panel_is_clipped_and_no_legend_hides_data(monkeypatch):
+    figures, legend_below = [], style.legend_below
+
+    def noting(figure, columns):
+        figures.append(figure)
+        legend_below(figure, columns)
+
+    monkeypatch.setattr(style, "legend_below", noting)
+    run = live("finnmark", {"herders.with a very long name.count": 30})
+    run.advance(8)
+    run.view()
+    solve_and_draw(herders.load_scenario("cooperative"), TheoryPanels())
+    assert len(figures) == 8
+    for figure in figures:
+        plot, legend = figure.axes[0].get_tightbbox(), figure.legends[0].get_window_extent()
+        assert not plot.overlaps(legend)
+        for box in (plot, legend):
+            assert all(figure.bbox.contains(*xy) for xy in box.corners()), figure.axes[0]
+        assert not figure.axes[0].get_autoscalex_on()  # or the data would leave its kept backdrop
 
 
 def test_playing_waits_for_the_browser():

@@ -34,6 +34,11 @@ MISPLACED = """() => {
   return faults.map((element) => element.outerHTML.slice(0, 120));
 }"""
 
+# The bar may come and go between two looks at the page.
+NOTE_PROGRESS = """() => new MutationObserver(() => {
+  window.progressShown ||= !!document.querySelector("main progress");
+}).observe(document.body, { childList: true, subtree: true })"""
+
 
 def assert_tidy(visitor):
     for width, height in ((768, 1024), (1024, 768), (1366, 768)):
@@ -65,7 +70,7 @@ def test_a_run_changed_on_the_page_is_repeated_by_the_command_line(visit, cli):
     shown = visitor.finish()
     assert_tidy(visitor)
 
-    results = pd.read_csv(visitor.download("Save results (CSV)"), float_precision="round_trip")
+    results = pd.read_csv(visitor.download("Save results (CSV)"))
     answer = cli.json("run", visitor.download("Save scenario"), "--out=again")
     assert amounts(answer["long_run"]) in shown
     again = pd.read_parquet(cli.folder / "again" / "years.parquet")
@@ -178,10 +183,11 @@ def test_what_if_ranks_the_variants_as_compare_does(visit):
     visitor.choose("add", "preset:sweden", "main")
     visitor.upload("=dear.toml", "economy.meat_price = 60", "Load a variant file")
     expect(visitor.page.locator(".variant:not(.new)")).to_have_count(4)
+    visitor.page.evaluate(NOTE_PROGRESS)
     visitor.press("Compare")
-    expect(visitor.page.get_by_role("progressbar")).to_be_visible()
     for chart in ("Paths", "Who gains and who loses"):
         expect(visitor.page.get_by_alt_text(chart)).to_be_visible()
+    assert visitor.page.evaluate("window.progressShown")
     assert_tidy(visitor)
 
     variants = {
