@@ -23,31 +23,32 @@ class Autumn:
 
     year: int
     settings: "Scenario"
-    vital: VitalRates
+    vital: VitalRates  # plain numbers if there is one world; the properties are always arrays
     predation: ByClass
     terms: Terms
     allowed_density: Quantity | None = None
 
-    @property
+    @cached_property
     def density(self) -> Array:
-        return self.vital.density
+        return np.array(self.vital.density, ndmin=1)
 
-    @property
+    @cached_property
     def weight(self) -> ByClass:
-        return self.vital.weight
+        return ByClass(*np.array(self.vital.weight).reshape(3, -1))
 
-    @property
+    @cached_property
     def survival(self) -> ByClass:
-        return self.vital.survival
+        return ByClass(*np.array(self.vital.survival).reshape(3, -1))
 
-    @property
+    @cached_property
     def fertility(self) -> Array:
-        return self.vital.fertility
+        return np.array(self.vital.fertility, ndmin=1)
 
     @cached_property
     def lasting(self) -> ByClass:
         """The expected share of spared animals that outlives both winter and predators."""
-        return ByClass(*(s * (1 - m) for s, m in zip(self.survival, self.predation, strict=True)))
+        rates = zip(self.vital.survival, self.predation, strict=True)
+        return ByClass(*(s * (1 - m) for s, m in rates))
 
     @cached_property
     def next_fertility(self) -> Array:

@@ -45,6 +45,11 @@ def clip(value: Quantity, low: Quantity, high: Quantity) -> Quantity:
     return np.minimum(np.maximum(value, low), high)
 
 
+def unwrapped(by_world: Array) -> Quantity:
+    """A lone world's value as a number, with which NumPy is much quicker than with an array."""
+    return by_world[0] if len(by_world) == 1 else by_world
+
+
 def around_one(normal: Quantity, variation: Quantity) -> Quantity:
     """A lognormal with mean 1 and this coefficient of variation, from a standard normal."""
     log_variance = np.log1p(variation * variation)

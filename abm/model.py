@@ -11,7 +11,7 @@ from herders.abm import accounts, biology, limits
 from herders.abm.accounts import Accounts, weigh
 from herders.abm.agreement import Watch
 from herders.abm.autumn import Autumn
-from herders.abm.classes import Array, ByClass, around_one
+from herders.abm.classes import Array, ByClass, around_one, unwrapped
 from herders.abm.compiled.calving import summer_density
 from herders.abm.compiled.totals import class_totals, total
 from herders.abm.draws import Draws
@@ -114,7 +114,7 @@ class PastureModel(mesa.Model):
         settings, area = self.settings, self.settings.pasture.tens_of_km2
         females, males = class_totals(self.spring) / area
         expected = summer_density(females, males, self._fertility_curve)
-        fertility = biology.fertility(settings, expected)[None, None]
+        fertility = np.array(biology.fertility(settings, unwrapped(expected)), ndmin=3)
         calves = self.draws.binomial("births", self.spring[:1], fertility)
         self.herd = np.concatenate([calves, self.spring])
         self.herd.flags.writeable = False
@@ -122,12 +122,13 @@ class PastureModel(mesa.Model):
         everyone = total(self.animals)
         if everyone.max() > MOST_ANIMALS:
             raise HerdersError(f"the herds grow without limit (year {self.year}); check [biology]")
-        vital = biology.vital_rates(settings, everyone / area)
+        density = everyone / area
+        vital = biology.vital_rates(settings, unwrapped(density))
 
         self.terms, self.watch, allowed = NO_TERMS, None, None
         if settings.policy:
             usual_kilos = weigh(self.herd * self.rates, vital.weight)
-            self.terms = self.situation(vital.density, usual_kilos, usual=True).terms()
+            self.terms = self.situation(density, usual_kilos, usual=True).terms()
             if self.terms.limit is not None:
                 allowed = total(self.terms.limit + np.zeros_like(self.animals)) / area
         if settings.agreement is not None:
@@ -153,7 +154,7 @@ class PastureModel(mesa.Model):
         self.left = self.herd - self.slaughtered
 
     def overwinter(self, autumn: Autumn) -> None:
-        chance, survival = self.settings.weather.icing_probability, autumn.survival
+        chance, survival = self.settings.weather.icing_probability, autumn.vital.survival
         self.icing: Any = 1.0 if self.year in self.calendar.icing_years else chance
         if self.draws.stochastic and np.count_nonzero(self.icing):
             self.icing = 1.0 * (self.draws.uniform("icing")[0] < self.icing)
@@ -178,14 +179,14 @@ class PastureModel(mesa.Model):
         self.spring = self.left[1:] + np.array([young_females, self.left[0] - young_females])
 
     def settle_accounts(self, autumn: Autumn) -> None:
-        economy, kilos = self.settings.economy, weigh(self.slaughtered, autumn.weight)
+        economy, kilos = self.settings.economy, weigh(self.slaughtered, autumn.vital.weight)
         paid: Any = 0.0
         if self.settings.policy:
             terms = self.situation(autumn.density, kilos, usual=False).terms()
             flows = self.slaughtered, self.died, self.killed
             paid = accounts.transfers(terms, self.animals, kilos, *flows)
         fines = (self.watch.paid, self.watch.received) if self.watch else ()
-        cost = economy.unit_cost(autumn.density) * self.animals
+        cost = economy.unit_cost(autumn.vital.density) * self.animals
         self.accounts = Accounts(economy.meat_price * kilos, cost, paid, *fines)
 
     def record(self, autumn: Autumn) -> None:

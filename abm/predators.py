@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import mesa
 import numpy as np
 
-from herders.abm.classes import Array, Quantity, around_one, clip, ratio
+from herders.abm.classes import Array, Quantity, around_one, clip, ratio, unwrapped
 from herders.abm.draws import Draws
 from herders.abm.predation import kill_rate_per_group, managed_level
 
@@ -21,7 +21,7 @@ class Predator(mesa.Agent):
     def __init__(self, model: "PastureModel", species: str) -> None:
         super().__init__(model)
         self.species = species
-        self.anomaly = model.draws.normal(species)[0]
+        self.anomaly = unwrapped(model.draws.normal(species)[0])
         self.family_groups: Quantity = 0.0
 
     def adapt(self) -> None:
@@ -33,7 +33,7 @@ class Predator(mesa.Agent):
         self.family_groups = self.level
         if self.model.draws.stochastic:
             habits = getattr(self.model.settings.predators, self.species)
-            news = self.model.draws.normal(self.species)[0]
+            news = unwrapped(self.model.draws.normal(self.species)[0])
             memory = habits.persistence
             self.anomaly = memory * self.anomaly + np.sqrt(1 - memory * memory) * news
             self.family_groups = self.level * around_one(self.anomaly, habits.variation)
