@@ -101,7 +101,7 @@ def counts_table(herds: Herds, last: int, method: Method) -> pd.DataFrame:
     records = herds.records
     columns = {name: np.full_like(records.count, np.nan) for name in ("fitted", *FORECASTS)}
     steps = records.steps[: last + 1]
-    columns["fitted"][: last + 1] = np.where(steps, herds.follow(last).count, np.nan)
+    columns["fitted"][: last + 1] = np.where(steps, herds.follow(last).next_count, np.nan)
     if len(model := herds.project(last, HORIZON)):
         ahead, latest = slice(last + 1, last + 1 + len(model)), records.count[last]
         columns["model_alone"][ahead] = model
@@ -157,7 +157,7 @@ class _Problem:
         """In log count and log calf weight, by (which of the two, year, district)."""
         years = self.herds(values).follow(self.last)
         return np.where(
-            self.weight > 0, self.observed - np.log([years.count, years.calf_weight]), 0
+            self.weight > 0, self.observed - np.log([years.next_count, years.calf_weight]), 0
         )
 
     def mean_weight_error(self, errors: Array) -> Array:

@@ -70,12 +70,12 @@ class Traits(NamedTuple):
 
 
 class Year(NamedTuple):
-    """One herding year, from a spring to the `count` and `female_share` of the next."""
+    """One herding year, from a spring to the `next_count` and `female_share` of the next."""
 
     density: Array
     calf_weight: Array
     rates: ByClass
-    count: Array
+    next_count: Array
     female_share: Array
 
 
@@ -90,7 +90,7 @@ class Herds:
         fertility = (biology.max_fertility, biology.fertility_exponent)
         self._curve = np.array(np.broadcast_arrays(*curve.values(), *fertility))
 
-    def year(self, count: Array, female_share: Array, harvest: Array, row: Array | int) -> Year:
+    def year(self, count: Array, female_share: Array, harvest: Array, row: int) -> Year:
         """Slaughter `harvest` animals, in the classes that the records' `row` gives."""
         females, males = count * female_share, count * (1 - female_share)
         vital = vital_rates(self.scenario, summer_density(females, males, self._curve))
@@ -102,20 +102,20 @@ class Herds:
         weight = self.traits.weight * vital.weight.calf
         return Year(vital.density, weight, rates, females + males, ratio(females, females + males))
 
-    def _rates(self, herd: ByClass, harvest: Array, row: Array | int) -> ByClass:
+    def _rates(self, herd: ByClass, harvest: Array, row: int) -> ByClass:
         """Rates that take the harvest, in Finnmark's proportions where its classes are unknown.
 
         What one class cannot supply comes from the females.
         """
-        records, at = self.records, (row, np.arange(len(harvest)))
+        records = self.records
         usual = ByClass(
             *(x * rate for x, rate in zip(herd, FINNMARK_RATES.by_class(), strict=True))
         )
-        calves = harvest * ratio(records.calf_harvest[at], records.harvest[at])
+        calves = harvest * ratio(records.calf_harvest[row], records.harvest[row])
         calves = np.where(np.isnan(calves), harvest * ratio(usual.calf, sum(usual)), calves)
         calves = np.minimum(calves, _MOST_SLAUGHTERED * herd.calf)
         adults = harvest - calves
-        males = harvest * ratio(records.male_harvest[at], records.harvest[at])
+        males = harvest * ratio(records.male_harvest[row], records.harvest[row])
         odds = self.traits.male_slaughter * usual.male
         usual_males = adults * ratio(odds, odds + usual.female)
         males = np.where(np.isnan(males), usual_males, males)
@@ -138,7 +138,7 @@ class Herds:
             year = self.year(count, share, np.where(known, records.harvest[row], 0), row)
             share = np.where(known, year.female_share, share)
             years.append(year._replace(female_share=share))
-        return Year(*map(np.array, zip(*years, strict=True)))
+        return Year._make(map(np.array, zip(*years, strict=True)))
 
     def project(self, last: int, horizon: int) -> Array:
         """The counts after row `last`, from its count and the later slaughter rates alone.
@@ -154,6 +154,6 @@ class Herds:
             year = self.year(
                 np.where(known, count, 1), share, np.where(known, count * rate, 0), row
             )
-            count, share = np.where(known, year.count, np.nan), year.female_share
+            count, share = np.where(known, year.next_count, np.nan), year.female_share
             counts.append(count)
         return np.array(counts)

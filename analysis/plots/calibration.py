@@ -1,6 +1,7 @@
 """Figures of calibrated districts, and of the cost of lynx in simulated ones."""
 
 import textwrap
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,7 @@ from herders.analysis.plots.style import (
 
 MOST_DISTRICTS = 12
 
-_LINES = {
+_LINES: dict[str, dict[str, Any]] = {
     "forecast": {"color": VERMILION},
     "model_alone": {"color": ORANGE, "linestyle": "--"},
     "no_change": {"color": GREY, "linestyle": ":"},
@@ -72,7 +73,7 @@ def lynx_costs(costs: pd.DataFrame) -> Figure:
     figure, panels = new_figure(costs.pasture.nunique(), height=3.4, sharex=True, sharey=True)
     for axes, (name, rows) in zip(panels, costs.groupby("pasture", sort=False), strict=True):
         places = np.arange(len(rows))
-        colours = np.where(rows.estimated, BLUE, BLACK)
+        colours = np.where(rows.estimated, BLUE, BLACK).tolist()
         axes.hlines(places, rows.low, rows.high, colors=colours)
         axes.scatter(rows["mean"], places, color=colours)
         axes.axvline(0, color=GREY, linewidth=0.8)

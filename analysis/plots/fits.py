@@ -26,8 +26,8 @@ def grid(count: int) -> tuple[Figure, list[Axes]]:
 
 
 def _density(axes: Axes, draws: pd.Series, unit: str, chains: pd.Series | None = None) -> None:
-    values = np.linspace(*np.quantile(draws, [0.0005, 0.9995]), 200)
-    low, high = np.quantile(draws, [0.025, 0.975])
+    least, low, high, most = np.quantile(draws, [0.0005, 0.025, 0.975, 0.9995])
+    values = np.linspace(least, most, 200)
     for _, chain in draws.groupby(chains) if chains is not None else ():
         if chain.nunique() > 1:
             axes.plot(values, stats.gaussian_kde(chain)(values), color=GREY, linewidth=0.6)
@@ -61,7 +61,8 @@ def harvest_lost(lost: pd.DataFrame, units: Mapping[str, str]) -> Figure:
 def predictions(rows: pd.DataFrame, model: str) -> Figure:
     what = "harvest" if model == "harvest" else "count"
     figure, (fit, errors) = new_figure(2, height=4)
-    dots = {"s": 12, "alpha": 0.8 if len(rows) < 200 else 0.3, "linewidth": 0, "rasterized": True}
+    alpha = 0.8 if len(rows) < 200 else 0.3
+    dots: dict[str, Any] = {"s": 12, "alpha": alpha, "linewidth": 0, "rasterized": True}
     fit.scatter(rows.predicted, rows.observed, **dots)
     fit.axline((rows.observed.min(),) * 2, (rows.observed.max(),) * 2, color=BLACK, linewidth=0.8)
     fit.set(xscale="log", yscale="log")
@@ -132,7 +133,7 @@ def recovery(fits: pd.DataFrame, model: str) -> Figure:
     figure, panels = grid(fits.name.nunique())
     for axes, (name, rows) in zip(panels, fits.groupby("name", sort=False), strict=True):
         rows = rows.sort_values("mean")
-        colours = np.where(rows.covered, BLUE, style.VERMILION)
+        colours = np.where(rows.covered, BLUE, style.VERMILION).tolist()
         axes.vlines(np.arange(1, len(rows) + 1), rows.low, rows.high, colors=colours, linewidth=1.4)
         axes.axhline(rows.true.iloc[0], color=BLACK, linewidth=0.9)
         unit = "animals" if model == "harvest" else "log growth"

@@ -88,7 +88,8 @@ def calibrate(
     wanted = None if district is None else _find(str(district), table.data.district.unique())
     data, notes, warnings = _usable(table, wanted, until)
     records = Records.of(data)
-    last = len(records.years) - 1 if until is None else records.row(until)
+    year = int(records.years[-1] if until is None else min(until, records.years[-1]))
+    last = records.row(year)
     base = load_scenario("finnmark")
 
     asked = {"data": table.digest, "district": wanted, "until": until, "method": asdict(CHOSEN)}
@@ -96,7 +97,6 @@ def calibrate(
         progress("Calibrating", 0, 1)
         herds = calibration.fit_herds(base, records, last, CHOSEN)
         progress("Calibrating", 1, 1)
-        year = int(records.years[last])
         changes = district_changes(base, herds, last, data[data.year <= year])
         scenarios = {
             name: base.changed(changes[name], f"{table.source}: check district {name!r}")

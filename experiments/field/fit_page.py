@@ -191,5 +191,5 @@ def _checks(found: Found) -> Table:
         rows.append([CHECKS[name], f"{p_value:.2f}", verdict])
     note = "Near 0.5, data simulated from the fit look like the real data. Near 0 or 1 they do not."
     if found["model"] == "population":
-        note += " The first check can hardly fail, as the true herd follows the count."
+        note += " The first check has little power, as the true herd follows the count."
     return Table("Posterior predictive checks", ["Check", "p", "Verdict"], rows, note)

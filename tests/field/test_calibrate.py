@@ -20,7 +20,7 @@ PASTURES = {
     "finnmark": ("finnmark", {}),
     "commons": ("commons", {}),
     "own": ("finnmark", OWN_PASTURE),
-    # Crowding hardly steadies a southern herd, so thirty years' luck with predators moves it by 7%.
+    # Crowding hardly steadies a southern herd, so luck with predators moves its estimate past 5%.
     "south without chance": ("south", {"stochastic": False}),
 }
 
@@ -131,6 +131,12 @@ def test_a_bare_series_of_counts_is_calibrated_with_a_warning():
 def test_a_request_that_the_table_cannot_meet_is_refused(table, options, words):
     with pytest.raises(InputError, match=words):
         herders.calibrate(table, **options)
+
+
+def test_a_forecast_that_no_fitted_district_lives_to_see_is_refused(table):
+    ended, begun = table.query("district == '0' & year < 9"), table.query("year > 20")
+    with pytest.raises(InputError, match="to score a forecast on"):
+        herders.calibrate(pd.concat([ended, begun[begun.district == "1"]]), until=15)
 
 
 def test_a_short_series_is_left_out_and_named(table):
