@@ -23,10 +23,9 @@ from herders.analysis.theory.equilibria import solve
 from herders.experiments.field.calibration_page import calibration_page
 from herders.experiments.field.source import account, as_field_table
 from herders.experiments.progress import Progress, silent
-from herders.experiments.published.saving import claim_whole
 from herders.experiments.reports.page import Findings, Page
 from herders.experiments.reports.publish import publish
-from herders.experiments.store.folder import Destination, ResultsFolder
+from herders.experiments.store.folder import Destination, ResultsFolder, claim_whole
 
 MOST_DISTRICTS, MOST_YEARS = 1_000, 500
 

@@ -16,15 +16,14 @@ from herders.analysis.optimal.ipopt import SolverFailed, casadi
 from herders.analysis.plots import hunting as plots
 from herders.experiments.batches.pool import Pool
 from herders.experiments.progress import Progress, silent
-from herders.experiments.published.saving import (
+from herders.experiments.published.settings import (
     SETTINGS_FILE,
-    claim_whole,
     given_settings,
     saved_settings,
 )
 from herders.experiments.reports.page import Block, Chart, Findings, Page, Table, Text
 from herders.experiments.reports.publish import publish
-from herders.experiments.store.folder import Destination
+from herders.experiments.store.folder import Destination, claim_whole
 
 RECONSTRUCTED = "Reconstructed reading: an inference that shoots animals which do not exist"
 _TASK = "Deer harvest plans"

@@ -14,7 +14,7 @@ from herders.analysis.hunting.moose.growth import largest_harvest
 from herders.analysis.hunting.moose.settings import HEADING, MooseSettings
 from herders.analysis.plots import hunting as plots
 from herders.analysis.plots.hunting import RULE_NAMES
-from herders.experiments.published.saving import SETTINGS_FILE, given_settings, saved_settings
+from herders.experiments.published.settings import SETTINGS_FILE, given_settings, saved_settings
 from herders.experiments.reports.page import Block, Chart, Findings, Page, Table, Text
 from herders.experiments.reports.publish import publish
 from herders.experiments.store.folder import Destination, claim

@@ -15,10 +15,9 @@ from herders.analysis.optimal.ipopt import SolverFailed
 from herders.analysis.optimal.replay import replayed_value
 from herders.analysis.plots import herding as plots
 from herders.analysis.theory.equilibria import solve
-from herders.experiments.published.saving import claim_whole
 from herders.experiments.reports.page import Block, Chart, Findings, Page, Table, Text
 from herders.experiments.reports.publish import publish
-from herders.experiments.store.folder import Destination
+from herders.experiments.store.folder import Destination, claim_whole
 from herders.experiments.studies import states
 
 _FIRST_YEARS = 8

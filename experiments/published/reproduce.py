@@ -10,11 +10,10 @@ import pandas as pd
 from herders.abm.errors import InputError, suggest
 from herders.experiments.batches.pool import Pool
 from herders.experiments.progress import Progress, silent
-from herders.experiments.published.saving import claim_whole
 from herders.experiments.published.study import STUDIES, load_study
 from herders.experiments.reports.page import Block, Findings, Page, Table, Text
 from herders.experiments.reports.publish import publish
-from herders.experiments.store.folder import Destination
+from herders.experiments.store.folder import Destination, claim_whole
 
 _VERDICTS = {True: "yes", False: "NO"}
 
@@ -76,10 +75,9 @@ class Reproduction(Findings):
 
     def page(self) -> Page:
         held, failed, excused = _tally(self.cells)
-        finding = (
-            f"Of {held + failed:,} comparisons with print that should hold, {held:,} do. "
-            f"Another {excused:,} are misprints or cannot be reproduced, each for a stated reason."
-        )
+        finding = f"Of {held + failed:,} comparisons with print that should hold, {held:,} do."
+        if excused:
+            finding += f" No match is due for {excused:,} more, and each has its reason beside it."
         studies = self.cells.groupby("study", sort=False)
         counts = [[name, *map(str, _tally(cells))] for name, cells in studies]
         blocks: list[Block] = [Table("Summary", ["Study", "Hold", "Fail", "No match due"], counts)]

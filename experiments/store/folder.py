@@ -178,6 +178,24 @@ def claim(out: Destination, kind: str, asked: Mapping[str, Any]) -> Iterator[Res
         yield folder
 
 
+@contextmanager
+def claim_whole(out: Destination, kind: str, asked: Mapping[str, Any]) -> Iterator[ResultsFolder]:
+    """As `claim`, for work that cannot be resumed: if it fails, no empty folder is left behind.
+
+    The folder is still claimed first, so that one which cannot be used is refused before the work.
+    """
+    existed = isinstance(out, str | Path) and Path(out).expanduser().exists()
+    with claim(out, kind, asked) as folder:
+        try:
+            yield folder
+        except BaseException:
+            if {entry.name for entry in folder.path.glob("[!.]*")} == {MANIFEST}:
+                (folder.path / MANIFEST).unlink()
+                if not existed and len(list(folder.path.iterdir())) <= 1:  # the lock
+                    shutil.rmtree(folder.path, ignore_errors=True)
+            raise
+
+
 def versions() -> dict[str, str]:
     installed = {name: metadata.version(name) for name in ("herders", *_LIBRARIES)}
     return installed | {"python": platform.python_version()}
