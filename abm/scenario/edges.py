@@ -69,7 +69,7 @@ def _table_ties(path: Path) -> list[Tie]:
             raise InputError(f"{path}: row {number}: needs two herders, one in each column")
         ties.append((f"row {number}", ends[0], ends[1]))
     if not ties:
-        raise InputError(f"{path}: has no ties; give two herders' numbers on each row, as in 1,2")
+        raise InputError(f"{path}: has no ties between numbered herders; write each row like 1,2")
     return ties
 
 

@@ -82,6 +82,12 @@ class Scenario(Settings):
         built = {name: build(POLICIES.find(name, (name,)), tables[name], name) for name in tables}
         return dict(sorted(built.items()))
 
+    @field_validator("events")
+    @classmethod
+    def _each_once(cls, events: list[Event]) -> list[Event]:
+        """A layer may repeat the events below it. Keeping the last of each changes no outcome."""
+        return [*reversed({repr(event): event for event in reversed(events)}.values())]
+
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
         check_edges(self.network, self.herder_count)

@@ -121,7 +121,7 @@ class Predators(Settings):
     rate: Shares = setting(
         Shares(calf=0.27, female=0.04, male=0.04), "Share of the winter's survivors that is killed"
     )
-    pressure: float = setting(1.0, "Multiplies every species' abundance and kills", ge=0, le=100)
+    pressure: float = setting(1.0, "Predators and their kills, times the usual level", ge=0, le=100)
     exposure_variation: float = setting(
         0.2, "Coefficient of variation of kill rates between herds", assumed=True, ge=0, le=3
     )

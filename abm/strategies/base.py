@@ -20,7 +20,7 @@ class Strategy(Settings):
     array by world, so use NumPy (`np.where`) rather than `if`.
     """
 
-    count: int = setting(20, "Herders in the group; 0 removes it", ge=0, le=MAX_HERDERS)
+    count: int = setting(20, "Number of herders; 0 removes the group", ge=0, le=MAX_HERDERS)
     strategy: str = setting(..., "The rule by which they choose slaughter rates")
     herd_size: float = setting(
         1.0, "Each one's starting herd, relative to other groups' herders", gt=0, le=1e6
@@ -33,6 +33,13 @@ class Strategy(Settings):
         super().__init_subclass__(**options)
         if name is not None:
             STRATEGIES.add(name, cls)
+
+    @classmethod
+    def _suggest(cls, key: str) -> str:
+        for name, kind in STRATEGIES.classes.items():
+            if key in kind.model_fields:
+                return f'it needs strategy = "{name}"'
+        return super()._suggest(key)
 
     def prepare(self, group: "Group", autumn: Autumn) -> None:
         """Work out, once a year, whatever the group's members would each work out alike."""

@@ -34,6 +34,7 @@ _STATE_STYLES = {
     "nash": (style.VERMILION, "--"),
     "cooperative": (style.GREEN, "-."),
     "open_access": (style.GREY, ":"),
+    "agreement": (style.BLACK, ":"),
 }
 _MOST_YEARS_DRAWN = 600
 # Lines often coincide, so each lets the ones under it show through.

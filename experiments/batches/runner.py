@@ -11,6 +11,7 @@ from herders.abm.errors import HerdersError, InputError
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.settings.toml import to_toml
 from herders.experiments import plugins
+from herders.experiments.batches.cautions import too_late
 from herders.experiments.batches.failures import describe_failure
 from herders.experiments.batches.plan import Batch, Block
 from herders.experiments.batches.pool import Pool
@@ -101,6 +102,8 @@ def running(
     The scenario's `name` is only for titles, so the same values under another name resume.
     """
     request = {"scenario": scenario.table(), **asked}
+    for caution in too_late(scenario.table()):
+        log.warning(caution)
     request["plugins"] = plugins.fingerprints(request)
     with pool, claim(out, kind, request) as folder:
         folder.write_text("scenario.toml", to_toml(scenario, "Every value used."))

@@ -12,10 +12,12 @@ import pandas as pd
 from herders.abm.errors import HerdersError, InputError
 from herders.abm.scenario.loading import Changes, ScenarioLike, lay_over, load_scenario
 from herders.abm.scenario.scenario import Scenario
+from herders.abm.settings.keys import flatten, join_key
 from herders.abm.settings.toml import to_toml
 from herders.analysis.differences import mean_interval, transition
 from herders.analysis.metrics import METRICS
 from herders.analysis.theory.equilibria import solve
+from herders.experiments.batches.cautions import of_variant
 from herders.experiments.batches.failures import variant_file
 from herders.experiments.batches.plan import Batch, Family
 from herders.experiments.batches.pool import Pool
@@ -106,6 +108,10 @@ def _lay_over(base: Scenario, variants: Variants) -> dict[str, Scenario]:
     return laid
 
 
+def _dotted(settings: Mapping[str, Any]) -> dict[str, Any]:
+    return {join_key(path): value for path, value in flatten(settings) if value != {}}
+
+
 class Comparison(Simulated):
     """Each difference is the variant less the base, with a 95% interval over paired replicates."""
 
@@ -123,6 +129,22 @@ class Comparison(Simulated):
     def theory(self) -> dict[str, Any]:
         """What `equilibrium` gives for the base and for each variant."""
         return dict(self.folder.read_json("theory.json"))
+
+    @property
+    def changes(self) -> dict[str, dict[str, Any]]:
+        """Variant → dotted key → value, where it differs from the base. None is a key removed."""
+        base, variants = _dotted(self.settings), self.folder.asked["variants"]
+        return {
+            name: {key: own.get(key) for key in own | base if own.get(key) != base.get(key)}
+            for name, own in zip(variants, map(_dotted, variants.values()), strict=True)
+        }
+
+    @property
+    def warnings(self) -> list[str]:
+        variants = self.folder.asked["variants"].items()
+        return [
+            f"{name}: {text}" for name, own in variants for text in of_variant(self.settings, own)
+        ]
 
     @cached_property
     def _by_variant(self) -> dict[str, pd.DataFrame]:
@@ -234,6 +256,8 @@ class Comparison(Simulated):
             "variants": self.variants,
             "outcomes": self.outcomes,
             "ranking": self.ranking,
+            "changes": self.changes,
+            "warnings": self.warnings,
             "resumed": self.resumed,
             "failures": self.failures,
         }

@@ -3,13 +3,15 @@
 from collections.abc import Mapping
 from functools import partial
 from math import isnan
+from textwrap import shorten
 from typing import TYPE_CHECKING, Any
 
+from herders.abm.settings.toml import toml_value
 from herders.analysis.metrics import METRICS
 from herders.analysis.plots import comparison as plots
 from herders.analysis.plots.paths import side_by_side
 from herders.experiments.batches.results import PREMISE
-from herders.experiments.reports.page import Block, Chart, Page, Table
+from herders.experiments.reports.page import Block, Chart, Page, Table, Text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -17,13 +19,33 @@ if TYPE_CHECKING:
     from herders.experiments.studies.compare import Comparison
 
 BASE = "(base)"
+_MOST_CHANGES = 12
 
 
 def page(comparison: "Comparison") -> Page:
     title = f"What if: variants of {comparison.name}"
     if not comparison.names:
         return Page(title, "No variant could be run.", comparison.failure_blocks())
-    return Page(title, finding(comparison), [*comparison.failure_blocks(), *evidence(comparison)])
+    warnings = [Text(warning, warning=True) for warning in comparison.warnings]
+    blocks = [*comparison.failure_blocks(), *warnings, _changes_table(comparison)]
+    return Page(title, finding(comparison), [*blocks, *evidence(comparison)])
+
+
+def _changes_table(comparison: "Comparison") -> Table:
+    def setting(key: str, value: Any) -> str:
+        return f"no {key}" if value is None else f"{key} = {shorten(toml_value(value), 120)}"
+
+    rows = []
+    for name, changes in comparison.changes.items():
+        own = [setting(*item) for item in changes.items() if not _says_nothing(*item)]
+        more = f"; and {len(own) - _MOST_CHANGES} more" * (len(own) > _MOST_CHANGES)
+        rows.append([name, "; ".join(own[:_MOST_CHANGES]) + more or "nothing"])
+    note = "Everything else is as in the base, its policies and events included."
+    return Table("What each variant changes", ["Variant", "Changes"], rows, note)
+
+
+def _says_nothing(key: str, value: Any) -> bool:
+    return key.endswith(".from_year") and not value
 
 
 def _share(value: float | None) -> str:

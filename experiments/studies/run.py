@@ -99,13 +99,13 @@ class Run(Simulated):
         }
 
     def page(self) -> Page:
-        years, runs = self.settings["years"], int(self._means["runs"])
+        runs = int(self._means["runs"])
         rows = [("Simulated, long run", self.long_run)]
         if self.predicted:
             rows.append(("Predicted by theory", self.predicted))
         others = {k: v for k, v in self.theory.items() if k != self.theory["predicted_kind"]}
         rows += [("  or, coexisting", other) for other in (self.predicted or {}).get("others", [])]
-        span = f"The long run is the last quarter of {years:,} years, in {runs:,} replicate"
+        span = f"The long run is the last quarter of the years, in {runs:,} replicate"
         note = f"{span}{'s' * (runs > 1)}."
         table = states.state_table("Outcome beside theory", rows + states.theory_rows(others), note)
         blocks = [*self.failure_blocks(), table, *self._group_table(), *self._charts(runs), PREMISE]
@@ -144,8 +144,15 @@ class Run(Simulated):
             abs(self.long_run["density"] - s["density"]) > 0.05 * s["density"] + 0.05
             for s in states_
         ):
-            sentence += " It is a steady state without chance, which these runs have not reached."
+            sentence += f" {self._why_not_there()}"
         return sentence
+
+    def _why_not_there(self) -> str:
+        if not self.settings["stochastic"]:
+            return "It is a steady state, at which these runs have not settled."
+        if self.theory["predicted_kind"] == "agreement":
+            return "That leaves out chance, which can break an agreement that only just holds."
+        return "It is a steady state without chance: chance, or too few years, can explain the gap."
 
     def _group_table(self) -> list[Block]:
         expected = (self.predicted or {}).get("herd_shares") or {}

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from herders.abm.classes import Quantity
@@ -107,6 +108,10 @@ class Tuning(Simulated):
             f"{goal.label.lower()}{f' with {bound}' if bound else ''}. On fresh replicates it is "
             f"{goal.format(self.value)} ({goal.unit})."
         )
+        if len(self.tried) > 1 and np.allclose(
+            self.tried[self.goal], self._in_search[self.goal], rtol=1e-9
+        ):
+            finding = f"Every setting tried gives the same {goal.label.lower()}, so none is best."
         other = bound.metric if bound else "income" if self.goal != "income" else "density"
         rows = []
         for name in dict.fromkeys([self.goal, other, "density", "profit", "transfers", "income"]):

@@ -45,6 +45,35 @@ def test_ranking_gainers_and_the_gap():
     assert found.variants["rebated"]["transfers"]["difference"] == pytest.approx(0, abs=1e-6)
 
 
+def test_a_comparison_shows_what_changed_and_what_misleads(tmp_path):
+    (tmp_path / "based.toml").write_text('base = "commons"')
+    variants = {
+        "based": tmp_path / "based.toml",
+        "seed": {"seed": 5},
+        "patient": {"economy.discount_rate": 0.01},
+        "late": {"policy.head_tax.from_year": 2030},
+    }
+    found = herders.compare("finnmark", variants, {"years": 5, "replicates": 2})
+    assert found.changes["based"]["herders.all.strategy"] == "strategic"
+    assert found.changes["seed"] == {"seed": 5}
+    assert sorted(warning.split(":")[0] for warning in found.warnings) == [
+        "late",
+        "patient",
+        "seed",
+    ]
+
+
+def test_a_policy_that_starts_too_late_gets_a_warning(caplog):
+    herders.run("finnmark", {"years": 5, "replicates": 1, "policy.head_tax.from_year": 2030})
+    assert "policy.head_tax begins in year 2030 and so does nothing" in caplog.text
+
+
+def test_tune_names_no_winner_among_equals():
+    small = {"years": 5, "replicates": 1}
+    found = herders.tune("finnmark", {TAX: (0, 600)}, small, maximize="profit", generations=1)
+    assert "none is best" in found.page().finding
+
+
 def test_the_worst_year_and_the_payback():
     gain = pd.Series([5.0, -10, -4, 3, 7, 7], index=range(1, 7))
     found = transition(gain, gain)

@@ -33,6 +33,15 @@ def test_groups_merge_by_key(tmp_path):
     assert rates.by_class() == (0.1, 0.09, 0.28)
 
 
+def test_a_layers_events_add_to_those_below():
+    tax, ice = {"year": 10, "set": {"policy.head_tax.per_animal": 9}}, {"year": 35, "icing": True}
+    taxed = herders.load_scenario("commons", {"events": [tax]})
+    both = herders.load_scenario(taxed, {"events": [ice]})
+    assert [event.year for event in both.events] == [10, 35]
+    assert herders.load_scenario(taxed, {"events": [tax, ice]}) == both
+    assert not herders.load_scenario(both, {"events": []}).events
+
+
 @pytest.mark.parametrize("name", herders.scenarios())
 def test_a_printed_preset_reads_the_same(tmp_path, name):
     printed = write(tmp_path, "printed.toml", herders.scenario_file(name))
@@ -53,6 +62,8 @@ BAD_FILES = {
     "[economy]\nmeat_price = nan": "economy.meat_price: must be a finite number",
     "[economy]\nmeat_price = 53,7": "write decimals with a point",
     "years =\xa05": "no-break spaces",
+    'base = "commons"\n[herders.al]\ncount = 5': "no such group; did you mean 'all'?",
+    "[herders.all]\nrates.calf = 0.5": 'it needs strategy = "fixed"',
     "years = 10001": "years: must be at most 10,000",
     "[herders.a]\ncount = 6000\n[herders.b]\ncount = 6000": "1 to 10,000",
     'base = "bad.toml"': "loops back on itself",
