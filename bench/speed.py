@@ -105,11 +105,11 @@ def scaling() -> None:
         ratio(run("commons", with_herders(200, 800)), small),
         "about 10",
     )
-    show(
-        "  years, 100 to 1,000: time",
-        ratio(run("commons", {"years": 1000, "replicates": 800}), small),
-        "about 10",
-    )
+    for replicates in (200, 800):
+        short, long = (run("commons", {"years": n, "replicates": replicates}) for n in (100, 1000))
+        show(
+            f"  years, 100 to 1,000, {replicates} replicates: time", ratio(long, short), "about 10"
+        )
     for kind in ("complete", "small_world"):
         few, many = (
             run("cooperative", with_herders(count, 64) | {"network.kind": kind})

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import Formatter
 from numpy.typing import ArrayLike
 
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -38,12 +38,16 @@ def style_axes(axes: Axes) -> None:
     axes.grid(axis="y", color="#e6e6e6", linewidth=0.7)
     axes.set_axisbelow(True)
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(FuncFormatter(_tick))
+        axis.set_major_formatter(_Ticks())
 
 
-def _tick(value: float, _position: int | None) -> str:
-    separator = "," if abs(value) >= 10_000 else ""
-    return f"{round(value, 12) + 0.0:{separator}.10g}".replace("-", "−")
+class _Ticks(Formatter):
+    """Thousands are separated only on an axis that reaches 10,000, so that years are not."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        ends = self.axis.get_view_interval() if self.axis else (x,)
+        separator = "," if max(map(abs, ends)) >= 10_000 else ""
+        return f"{round(x, 12) + 0.0:{separator}.10g}".replace("-", "−")
 
 
 def literal(text: str) -> str:

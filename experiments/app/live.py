@@ -91,8 +91,7 @@ class LiveRun:
             self._adopt(self.start, kept, self.year)
 
     def _adopt(self, start: Scenario, changes: Sequence[EventTable], year: int) -> None:
-        events = [*(event.table() for event in start.events), *changes]
-        scenario = check_size(start.changed({"events": events}) if changes else start)
+        scenario = check_size(start.changed({"events": changes}) if changes else start)
         model = build_model(scenario, worlds=scenario.replicates)
         first_herd = model.spring.sum(axis=0).mean()
         phases = _phases(model, scenario.years)
