@@ -13,6 +13,8 @@ Array: TypeAlias = NDArray[np.float64]
 Quantity: TypeAlias = Any
 
 CLASSES = ("calf", "female", "male")
+HERD = ("calves", "females", "males")
+FLOWS = ("slaughtered", "died", "killed")
 TINY = 1e-100  # the floor under a divisor, so that an empty pasture gives zeros
 
 

@@ -7,22 +7,14 @@ import mesa
 import numpy as np
 
 from herders.abm.autumn import Autumn
-from herders.abm.classes import CLASSES, Array, Quantity, ratio
+from herders.abm.classes import CLASSES, FLOWS, HERD, Array, Quantity, ratio
 from herders.abm.compiled.totals import class_totals, total
 from herders.abm.herder import Herder
-from herders.abm.scenario.sections import SPECIES
+from herders.abm.scenario.sections import SPECIES, long_run_years
 from herders.abm.worlds import Worlds
 
 if TYPE_CHECKING:
     from herders.abm.model import PastureModel
-
-HERD = ("calves", "females", "males")
-FLOWS = ("slaughtered", "died", "killed")
-
-
-def long_run_years(years: int) -> int:
-    """How many years at the end of a run count as the long run: the last quarter."""
-    return max(years // 4, 1)
 
 
 class History:

@@ -7,7 +7,7 @@ import numpy as np
 
 from herders.abm.classes import CLASSES, Array, ratio
 from herders.abm.errors import InputError, suggest
-from herders.abm.scenario.sections import DENSITY
+from herders.abm.scenario.sections import DENSITY, long_run_years
 
 if TYPE_CHECKING:
     from herders.abm.history import History
@@ -73,7 +73,6 @@ def check_metric(name: str) -> str:
 def measure(history: "History", years: dict[str, Array]) -> dict[str, Array]:
     """Every metric by world, and each group's `herd_share`. `years` are the history's columns."""
     from herders.abm.compiled.totals import total
-    from herders.abm.history import long_run_years
 
     worlds, span = history.worlds, long_run_years(history.years)
     metrics = {name: total(years[name][-span:]) / span for name in _LONG_RUN}

@@ -17,6 +17,11 @@ MAX_YEARS = 10_000
 SPECIES = ("lynx", "wolverine", "eagle")
 
 
+def long_run_years(years: int) -> int:
+    """How many years at the end of a run count as the long run: the last quarter."""
+    return max(years // 4, 1)
+
+
 class Spring(Settings):
     female: float = Field(29.0, ge=0, le=10_000)
     male: float = Field(17.0, ge=0, le=10_000)

@@ -10,9 +10,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from herders.abm.classes import CLASSES, ByClass
+from herders.abm.classes import CLASSES, FLOWS, HERD, ByClass
 from herders.abm.errors import InputError
-from herders.abm.history import FLOWS, HERD
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.start import starting_herds
 from herders.analysis.optimal.herd import FLOOR, PRECISE, Conditions, Herd, discount_factors

@@ -8,10 +8,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from herders.abm.biology import vital_rates
-from herders.abm.classes import CLASSES
+from herders.abm.classes import CLASSES, HERD
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.sections import DENSITY
-from herders.analysis.plots.paths import CLASS_STYLES, HERD, Levels, draw_levels
+from herders.analysis.plots.paths import CLASS_STYLES, Levels, draw_levels
 from herders.analysis.plots.style import (
     BLACK,
     BLUE,

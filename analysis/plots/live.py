@@ -18,11 +18,11 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.ticker import MaxNLocator
 
-from herders.abm.classes import Array
+from herders.abm.classes import HERD, Array
 from herders.abm.scenario.sections import DENSITY, SPECIES
 from herders.analysis.metrics import METRICS
 from herders.analysis.plots import network, style
-from herders.analysis.plots.paths import CLASS_STYLES, HERD, Levels, draw_levels
+from herders.analysis.plots.paths import CLASS_STYLES, Levels, draw_levels
 
 DPI = 150
 WIDE, NARROW = (5.2, 3.0), (3.45, 2.9)  # inches, for two panels abreast and for three

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from herders.abm.classes import CLASSES
+from herders.abm.classes import CLASSES, HERD
 from herders.abm.scenario.sections import DENSITY, SPECIES
 from herders.analysis.metrics import METRICS
 from herders.analysis.plots import style
@@ -18,7 +18,6 @@ from herders.analysis.plots.style import fan, legend_below, line_style, literal,
 Paths = Mapping[str, pd.DataFrame]
 Levels = Mapping[str, Mapping[str, Any]]  # a steady state's name → its metrics
 
-HERD = ("calves", "females", "males")
 CLASS_STYLES = (line_style(3), line_style(0), line_style(6) | {"linestyle": "--"})
 STATE_LABELS = {
     "fixed": "Fixed rates",

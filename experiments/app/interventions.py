@@ -7,11 +7,11 @@ from typing import Any
 import solara
 
 from herders.abm.scenario.scenario import Scenario
+from herders.analysis.theory.statics import for_good
 from herders.experiments.app import levers
 from herders.experiments.app.live import LiveRun
 from herders.experiments.app.playback import update_counter
 from herders.experiments.app.settings import Setting
-from herders.experiments.app.steady import for_good
 from herders.experiments.app.visit import Visit
 from herders.experiments.app.widgets import Buttons, Chips, Tag
 

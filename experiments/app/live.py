@@ -22,9 +22,9 @@ from herders.abm.scenario.scenario import Scenario
 from herders.abm.settings.toml import to_toml
 from herders.analysis.plots.live import Frame, LivePanels
 from herders.analysis.plots.network import Herds
+from herders.analysis.theory.statics import for_good, steady_states
 from herders.experiments.app import words
 from herders.experiments.app.limits import check_size
-from herders.experiments.app.steady import for_good, steady_states
 from herders.experiments.building import build_model
 from herders.experiments.store.spreadsheet import write_csv
 

@@ -7,7 +7,7 @@ import solara
 from herders.abm.errors import in_one_line
 from herders.abm.scenario.scenario import Scenario
 from herders.analysis.plots.statics import TheoryPanels
-from herders.experiments.app import steady
+from herders.analysis.theory import statics
 from herders.experiments.app.blocks import show_blocks
 from herders.experiments.app.visit import Visit
 from herders.experiments.app.widgets import Pictures, Problem, Tag
@@ -28,10 +28,10 @@ def solve_and_draw(scenario: Scenario, panels: TheoryPanels) -> Solved:
     pictures = {
         "Profit against density": panels.against_density(found.folder.read_table("curve"), states),
         "Profit against predation": panels.against_predation(
-            steady.profit_by_predation(scenario), last.predators.pressure
+            statics.profit_by_predation(scenario), last.predators.pressure
         ),
         "Profit against the number of herders": panels.against_herders(
-            steady.profit_by_herders(scenario), last.herder_count
+            statics.profit_by_herders(scenario), last.herder_count
         ),
     }
     return Solved(found.page(), pictures)

@@ -5,9 +5,9 @@ from itertools import pairwise
 from typing import Any
 
 from herders.abm.classes import Array
-from herders.abm.history import long_run_years
 from herders.abm.model import PastureModel
 from herders.abm.scenario.scenario import Scenario
+from herders.abm.scenario.sections import long_run_years
 from herders.abm.settings.schema import Description, describe
 from herders.analysis.metrics import METRICS, measure
 from herders.experiments.studies.states import against_optimum

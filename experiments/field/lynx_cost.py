@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from herders.abm.classes import HERD
 from herders.abm.errors import HerdersError, InputError, require
-from herders.abm.history import HERD, long_run_years
 from herders.abm.scenario.loading import Changes, load_scenario
 from herders.abm.scenario.scenario import Scenario
+from herders.abm.scenario.sections import long_run_years
 from herders.analysis.differences import mean_interval
 from herders.analysis.field import costs
 from herders.analysis.field.design import make_design

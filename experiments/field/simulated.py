@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from herders.abm.classes import FLOWS, HERD
 from herders.abm.errors import InputError
-from herders.abm.history import FLOWS, HERD
 from herders.abm.scenario.sections import SPECIES
 from herders.experiments.batches.results import Simulated
 from herders.experiments.reports.publish import open_results

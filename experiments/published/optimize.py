@@ -6,8 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from herders.abm.classes import CLASSES
-from herders.abm.history import HERD
+from herders.abm.classes import CLASSES, HERD
 from herders.abm.scenario.loading import Changes, ScenarioLike, load_scenario
 from herders.abm.settings.toml import to_toml
 from herders.analysis.optimal import owner

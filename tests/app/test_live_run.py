@@ -12,10 +12,10 @@ from herders.abm.scenario.loading import scenario_from_text
 from herders.analysis.plots import style
 from herders.analysis.plots.live import Panel
 from herders.analysis.plots.statics import TheoryPanels
+from herders.analysis.theory.statics import for_good
 from herders.experiments.app import levers
 from herders.experiments.app.live import LiveRun
 from herders.experiments.app.playback import Pace, Playback, update_counter
-from herders.experiments.app.steady import for_good
 from herders.experiments.app.theory import solve_and_draw
 
 

@@ -165,6 +165,16 @@ def test_herders_choose_through_the_scheduler_before_any_choice_takes_effect(mon
     assert len({tuple(seen) for _, *seen in calls}) == 1
 
 
+def test_a_herder_sees_her_own_latest_year():
+    model = herders.build_model("south", {"herders.all.herd_spread": 0.5}, per_herder=True)
+    model.step()
+    year = model.history.herder_columns()
+    for herder in model.herders:
+        assert np.ravel(herder.last_rates).tolist() == [0.57, 0.09, 0.28]
+        assert herder.profit == year["profit"][0, herder.number - 1]
+        assert herder.herd.calf == year["calves"][0, herder.number - 1]
+
+
 def test_mesas_data_collector():
     model = herders.build_model("commons", SHORT)
     model.run_model()

@@ -6,8 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from herders.abm.classes import CLASSES, Array, ratio
-from herders.abm.history import HERD
+from herders.abm.classes import CLASSES, HERD, Array, ratio
 from herders.abm.model import PastureModel
 from herders.abm.scenario.loading import load_scenario
 from herders.abm.scenario.scenario import Scenario

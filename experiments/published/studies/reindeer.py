@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from herders.abm.classes import CLASSES
-from herders.abm.history import FLOWS, HERD
+from herders.abm.classes import CLASSES, FLOWS, HERD
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.settings.keys import flatten, join_key
 from herders.analysis.theory.state import State

@@ -4,7 +4,7 @@ import pytest
 
 import herders
 from herders.analysis.plots.statics import TheoryPanels
-from herders.experiments.app import steady
+from herders.analysis.theory import statics
 from herders.experiments.app.theory import solve_and_draw
 
 
@@ -15,8 +15,8 @@ from herders.experiments.app.theory import solve_and_draw
 def test_the_curves_are_the_solver_s(changes):
     scenario = herders.load_scenario("commons", changes)
     curves = {
-        "herders.all.count": (steady.profit_by_herders(scenario), 7),
-        "predators.pressure": (steady.profit_by_predation(scenario), 2.0),
+        "herders.all.count": (statics.profit_by_herders(scenario), 7),
+        "predators.pressure": (statics.profit_by_predation(scenario), 2.0),
     }
     for key, (profits, point) in curves.items():
         solved = herders.solve(scenario.changed({key: point}))

@@ -1,4 +1,4 @@
-"""The steady states that the pages show, remembered because sliders ask for the same ones often."""
+"""Steady states as one setting varies, remembered because sliders often ask for the same ones."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
