@@ -30,6 +30,14 @@ def name_rows(numbers: Sequence[int]) -> str:
     return f"row{'s' if len(numbers) > 1 else ''} {listing(numbers)}"
 
 
+def name_every_row(numbers: Sequence[int]) -> str:
+    """Rising row numbers with none cut off, and runs written as in "rows 2, 5 to 9"."""
+    parts: list[str] = []
+    for run in np.split(np.asarray(numbers), np.flatnonzero(np.diff(numbers) != 1) + 1):
+        parts += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else map(str, run)
+    return f"row{'s' if len(numbers) > 1 else ''} {', '.join(parts)}"
+
+
 class Cells:
     """The rows of data below the headings. `notes` gathers what a user should know of them."""
 
@@ -66,7 +74,9 @@ class Cells:
             else:
                 self.numbers.append(number)
                 self.rows.append(padded)
-        self.notes += [f"Left out {name_rows(at)}: {why}." for why, at in left_out.items() if at]
+        self.notes += [
+            f"Left out {name_every_row(at)}: {why}." for why, at in left_out.items() if at
+        ]
         if not self.rows:
             raise self._error(self.sheet.rows[header.index][0], "no data below it; add some rows")
 

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from herders.abm.errors import InputError, suggest
-from herders.analysis.field.cells import listing, name_rows
+from herders.analysis.field.cells import listing
+from herders.analysis.field.left_out import broken_steps, leave_out
 from herders.analysis.field.table import FieldTable, year_before
 
 FORMS = ("abundance", "density", "standardised")
@@ -123,17 +124,14 @@ def _usable_rows(
     faults = {}
     if yearly:
         rows = rows.assign(previous=year_before(data, "count"))
-        faults["no count the year before"] = rows.previous.isna()
-        faults["a count of 0"] = (rows.previous == 0) | (rows["count"] == 0)
+        faults = broken_steps(data)
     faults |= {f"no {column}": rows[column].isna() for column in needed}
     if model == "harvest":
         taken = rows.harvest.where(~np.logical_or.reduce([*faults.values()]))
         taken = taken if yearly else taken.groupby(rows.district).transform("sum")
         faults["nothing harvested"] = taken == 0
-    for reason, fault in faults.items():
-        if lost := sorted(rows.row[fault[rows.index]]):
-            notes.append(f"Not explained by the fit, for {reason}: {name_rows(lost)}.")
-            rows = rows[~fault[rows.index]]
+    rows, left_out = leave_out(rows, faults)
+    notes += left_out
     return rows.reset_index(drop=True)
 
 

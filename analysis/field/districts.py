@@ -10,7 +10,7 @@ from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.sections import SPECIES
 from herders.analysis.field.herd_paths import Herds
 
-_FEWEST_GROUPS = 0.01
+FEWEST_GROUPS = 0.01
 
 
 def district_changes(
@@ -50,9 +50,9 @@ def _family_groups(base: Scenario, indices: pd.Series, area_km2: float) -> dict[
     changes = {}
     for species in SPECIES:
         groups = indices.get(species, np.nan)
-        if not groups >= _FEWEST_GROUPS:
+        if not groups >= FEWEST_GROUPS:
             per_km2 = getattr(base.predators, species).reference_groups / base.pasture.area_km2
-            groups = max(per_km2 * area_km2, _FEWEST_GROUPS)
+            groups = max(per_km2 * area_km2, FEWEST_GROUPS)
         levels = dict.fromkeys(("family_groups", "reference_groups"), _rounded(groups))
         changes[f"predators.{species}"] = levels
     return changes

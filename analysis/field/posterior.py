@@ -41,6 +41,17 @@ class Posterior:
         """The error of each prediction on the log scale, in units of σ."""
         return np.log(self.outcome / self.median) / self.sigma[:, None]
 
+    @property
+    def ranked_residual(self) -> pd.DataFrame:
+        """By rank: the mean and 95% interval of the residual that has that rank in each draw.
+
+        These are standard normal if the model holds. Each row's mean residual is not: where the
+        true herd is uncertain, averaging over the draws pulls it towards 0.
+        """
+        ranked = np.sort(self.residual, axis=1)
+        low, high = np.quantile(ranked, [0.025, 0.975], axis=0)
+        return pd.DataFrame({"mean": ranked.mean(axis=0), "low": low, "high": high})
+
     @cached_property
     def summary(self) -> pd.DataFrame:
         """Each parameter's mean, 95% interval, chance of being negative, and convergence."""

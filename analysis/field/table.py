@@ -22,6 +22,7 @@ from herders.analysis.field.columns import (
     find_header,
     plain,
 )
+from herders.analysis.field.typos import likely_typos
 
 # Even if every animal counted were a female with a calf, the herd would only double.
 MOST_HARVEST_PER_ANIMAL = 2
@@ -97,6 +98,7 @@ def read_field_table(
     _check_values(data, name)
     data = _in_order(data.astype({"year": int}))
     _check_years(data, name, has_districts="district" in header.positions)
+    typos = likely_typos(data)
     notes = cells.notes + _fill_constants(data) + _note_gaps(data)
     if harvest_after_count:
         notes.append("Moved each row's harvest to the next year, as it follows the row's count.")
@@ -104,7 +106,8 @@ def read_field_table(
             data[column] = year_before(data, column)
     _check_supply(data, name, harvest_after_count)
     absent, warnings = _note_absent(header)
-    return FieldTable(data, name, _describe(data, saved, header) + absent + notes, warnings)
+    notes = _describe(data, saved, header) + absent + notes
+    return FieldTable(data, name, notes, warnings + typos)
 
 
 def covariate_names(covariates: Sequence[str] | None) -> list[str] | None:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, PercentFormatter
+from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator, PercentFormatter
 from scipy import stats
 
 from herders.analysis.plots import style
@@ -58,7 +58,20 @@ def harvest_lost(lost: pd.DataFrame, units: Mapping[str, str]) -> Figure:
     return figure
 
 
-def predictions(rows: pd.DataFrame, model: str) -> Figure:
+def _log_ticks(low: float, high: float) -> list[float]:
+    """The roundest values that stay a fifth of a logarithmic axis apart, so that labels fit."""
+    decades = 10.0 ** np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    ticks: list[float] = []
+    room = math.log(high / low) / 5
+    even = MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(low, high)
+    for tick in (*np.outer((1, 3, 2, 5), decades).flat, *even):
+        if low <= tick <= high and all(abs(math.log(tick / other)) >= room for other in ticks):
+            ticks.append(float(tick))
+    return sorted(ticks)
+
+
+def predictions(rows: pd.DataFrame, model: str, ranked: pd.DataFrame | None = None) -> Figure:
+    """Without the `ranked` errors of each draw, the rows' mean errors are scaled to unit spread."""
     what = "harvest" if model == "harvest" else "count"
     figure, (fit, errors) = new_figure(2, height=4)
     alpha = 0.8 if len(rows) < 200 else 0.3
@@ -69,12 +82,17 @@ def predictions(rows: pd.DataFrame, model: str) -> Figure:
     fit.set(xlabel=f"Predicted {what} (animals)", ylabel=f"Observed {what} (animals)")
     style.style_axes(fit)
     for axis in (fit.xaxis, fit.yaxis):
-        axis.set_major_locator(LogLocator(subs=(1, 3)))
-        axis.set_minor_formatter(NullFormatter())
+        axis.set_major_locator(FixedLocator(_log_ticks(*axis.get_view_interval())))
+        axis.set_minor_locator(NullLocator())
     expected, found = stats.probplot(rows.residual, fit=False)
+    if ranked is None:
+        found, unit = found / (found.std() or 1), "standard deviations"
+    else:
+        found, unit = ranked["mean"], "σ"
+        errors.fill_between(expected, ranked.low, ranked.high, color=BLUE, alpha=0.15, lw=0)
     errors.scatter(expected, found, **dots)
     errors.axline((0, 0), slope=1, color=BLACK, linewidth=0.8)
-    errors.set(xlabel="Error expected at that rank (σ)", ylabel="Error found (σ)")
+    errors.set(xlabel=f"Error expected at that rank ({unit})", ylabel=f"Error found ({unit})")
     return figure
 
 

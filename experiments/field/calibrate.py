@@ -12,28 +12,24 @@ import pandas as pd
 from herders.abm.errors import InputError, suggest
 from herders.abm.scenario.loading import load_scenario
 from herders.abm.scenario.scenario import Scenario
-from herders.abm.settings.toml import to_toml
 from herders.analysis.field import calibration
 from herders.analysis.field.calibration import CHOSEN, FINNMARK_COUNT, HORIZON, LEAST_STEPS
-from herders.analysis.field.cells import listing
+from herders.analysis.field.cells import ONE_SERIES, listing, name_every_row
 from herders.analysis.field.districts import district_changes
 from herders.analysis.field.herd_paths import Records
+from herders.analysis.field.left_out import broken_steps, leave_out
 from herders.analysis.field.table import FieldSource, FieldTable
 from herders.analysis.theory.equilibria import solve
 from herders.experiments.field.calibration_page import calibration_page
+from herders.experiments.field.scenario_file import scenario_text
 from herders.experiments.field.source import account, as_field_table
+from herders.experiments.field.wording import in_districts
 from herders.experiments.progress import Progress, silent
 from herders.experiments.reports.page import Findings, Page
 from herders.experiments.reports.publish import publish
 from herders.experiments.store.folder import Destination, ResultsFolder, claim_whole
 
 MOST_DISTRICTS, MOST_YEARS = 1_000, 500
-
-_HEADING = (
-    "District {district!r}, calibrated on the years up to {until}.\n"
-    "Fitted: capacity, steepness, predation, weights, slaughter rates and the first spring.\n"
-    "Prices, costs, the number of herders and the split among predators are assumed."
-)
 
 
 class Calibration(Findings):
@@ -98,7 +94,9 @@ def calibrate(
         progress("Calibrating", 1, 1)
         changes = district_changes(base, herds, last, data[data.year <= year])
         scenarios = {
-            name: base.changed(changes[name], f"{table.source}: check district {name!r}")
+            name: base.changed(
+                changes[name], f"{table.source}: check the data{in_districts([name])}"
+            )
             for name in (records.districts if wanted is None else [wanted])
         }
         counts = calibration.counts_table(herds, last, CHOSEN)
@@ -109,7 +107,7 @@ def calibrate(
                 f"--until {until}: no district that is reported has a count that year, and a count "
                 "and harvest the next, to score a forecast on; give another year"
             )
-        files = _save_scenarios(folder, scenarios, year)
+        files = _save_scenarios(folder, scenarios, table.data, year)
         districts = {
             name: {"scenario": files[name]} | _summary(scenarios[name], own)
             for name, own in counts.groupby("district", sort=False)
@@ -120,7 +118,7 @@ def calibrate(
         found = scores | {
             "until": until,
             "districts": districts,
-            "data": account(table, notes),
+            "data": account(table, notes + _unscored(table, counts, until)),
             "warnings": [*warnings, *_dying_out(districts), *table.warnings],
         }
         folder.write_json("calibration.json", found)
@@ -158,9 +156,36 @@ def _usable(
     needs = f"{LEAST_STEPS} years up to {fitted_to} with a count, a harvest and the count before"
     if usable.empty or wanted in short:
         who = "no district has" if wanted is None else f"district {wanted!r} does not have"
+        who = "the series does not have" if short == [ONE_SERIES] else who
         raise InputError(f"{table.source}: {who} {needs}; add years, or fill in the gaps")
-    notes = [f"Not calibrated, for want of {needs}: {listing(short)}."] if short else []
+    notes = _unfitted(data[data.district.isin(usable.district)], fitted_to)
+    if short:
+        rows = name_every_row(sorted(data.row[data.district.isin(short)]))
+        notes.append(f"Not calibrated ({rows}), for want of {needs}: {listing(short)}.")
     return usable, notes, warnings
+
+
+def _unfitted(data: pd.DataFrame, until: int) -> list[str]:
+    """Notes that name each row whose count or calf weight the fit does not explain."""
+    faults = {f"a year after {until}": data.year > until} | broken_steps(data)
+    faults |= {f"no {column}": data[column].isna() for column in ("count", "harvest")}
+    rows, notes = leave_out(data, faults)
+    if "calf_weight" in rows:
+        notes += leave_out(rows, {"a weight of 0": rows.calf_weight == 0}, "No calf_weight used")[1]
+    return notes
+
+
+def _unscored(table: FieldTable, counts: pd.DataFrame, until: int | None) -> list[str]:
+    """A note that names the rows, in the years forecast, on which no forecast is scored."""
+    if until is None:
+        return []
+    ahead = table.data[table.data.year.between(until + 1, until + HORIZON)]
+    ahead = ahead[ahead.district.isin(counts.district)]
+    scored = counts.loc[calibration.log_errors(counts).index]
+    keys = ["district", "year"]
+    missed = ~pd.MultiIndex.from_frame(ahead[keys]).isin(pd.MultiIndex.from_frame(scored[keys]))
+    reason = f"a gap or a count of 0 from {until} on"
+    return leave_out(ahead, {reason: pd.Series(missed, ahead.index)}, "No forecast scored")[1]
 
 
 def _with_areas(data: pd.DataFrame, until: int) -> tuple[pd.DataFrame, list[str]]:
@@ -172,13 +197,13 @@ def _with_areas(data: pd.DataFrame, until: int) -> tuple[pd.DataFrame, list[str]
     if areas.notna().all():
         return data, []
     return data, [
-        f"No area_km2 for district {listing(areas.index[areas.isna()])}, so an area is assumed "
+        f"No area_km2{in_districts(areas.index[areas.isna()])}, so an area is assumed "
         "that gives Finnmark's density. Numbers of animals hold, but figures per 10 km² do not."
     ]
 
 
 def _save_scenarios(
-    folder: ResultsFolder, scenarios: dict[str, Scenario], until: int
+    folder: ResultsFolder, scenarios: dict[str, Scenario], data: pd.DataFrame, until: int
 ) -> dict[str, str]:
     """Write each under a name that any file system takes. A lone one is also scenario.toml."""
     files: dict[str, str] = {}
@@ -187,7 +212,8 @@ def _save_scenarios(
         while f"scenarios/{stem}.toml" in files.values():
             stem += f"-{len(files) + 1}"
         files[district] = f"scenarios/{stem}.toml"
-        text = to_toml(scenario, _HEADING.format(district=district, until=until))
+        rows = data[(data.district == district) & (data.year <= until)]
+        text = scenario_text(scenario, district, until, rows)
         folder.write_text(files[district], text)
         if len(scenarios) == 1:
             folder.write_text("scenario.toml", text)
@@ -220,6 +246,6 @@ def _dying_out(districts: dict[str, dict[str, Any]]) -> list[str]:
     if not names:
         return []
     return [
-        f"At its mean slaughter rates the herd dies out in district {listing(names)}. If the real "
+        f"At its mean slaughter rates the herd dies out{in_districts(names)}. If the real "
         "herd lasts, the fit is poor there: lower predators.rate or herders.all.rates in its file."
     ]

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from herders.analysis.field.calibration import CHOSEN, FORECASTS
+from herders.analysis.field.cells import ONE_SERIES
 from herders.analysis.plots import calibration as plots
 from herders.experiments.field.source import account_block
 from herders.experiments.field.wording import figure
@@ -21,6 +22,13 @@ _LIMITS = Text(
     "Prices, costs and the 20 herders are Finnmark's "
     "defaults: put the district's own in its scenario.",
     title="What the fit can tell",
+    in_terminal=True,
+)
+_FIXED_RATES = Text(
+    "The herders keep their mean slaughter rates, so taxes and premiums move money but change no "
+    "decision. For herders who respond to them, add --set herders.all.strategy=strategic. Those "
+    "choose their own rates, so the herd no longer settles where the calibration says.",
+    title="Comparing policies",
     in_terminal=True,
 )
 
@@ -43,6 +51,7 @@ def calibration_page(found: Found, folder: ResultsFolder) -> Page:
             lambda: plots.counts(folder.read_table("counts")),
         ),
         Text(f"To use a scenario: herders run {example}", title="Next", in_terminal=True),
+        _FIXED_RATES,
         _LIMITS,
         account_block(found["data"]),
     ]
@@ -54,8 +63,9 @@ def _fitted(districts: Found) -> str:
     if len(districts) > 1:
         return f"Wrote a scenario for each of {len(districts):,} districts."
     ((name, own),) = districts.items()
+    subject = "the herd" if name == ONE_SERIES else f"district {name}"
     return (
-        f"At its mean slaughter rates, district {name} settles at a count of "
+        f"At its mean slaughter rates, {subject} settles at a count of "
         f"{own['steady_state']['count']:,.0f}, or {figure(own['steady_state']['density'])} summer "
         f"animals per 10 km². Its mean count has been {own['mean_count']:,.0f}."
     )
@@ -111,5 +121,7 @@ def _districts(districts: Found) -> Table:
         ]
         for name, own in districts.items()
     ]
+    if list(districts) == [ONE_SERIES]:
+        header, rows = header[1:], [rows[0][1:]]
     note = "Capacity is in animals per 10 km². Slaughter is of calves, females and males."
     return Table("Districts", header, rows, note, in_terminal=len(rows) <= _MOST_IN_TERMINAL)

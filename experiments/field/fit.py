@@ -55,7 +55,7 @@ class Fit(Findings):
 
     @property
     def predictions(self) -> pd.DataFrame:
-        """Each fitted row's `observed` and `predicted` value, and its `residual` in units of σ."""
+        """Each fitted row's `observed` and `predicted` value, and mean `residual` in units of σ."""
         return self.folder.read_table("predictions")
 
 
@@ -262,6 +262,7 @@ def _save_tables(folder: ResultsFolder, posterior: Posterior) -> None:
         residual=posterior.residual.mean(axis=0),
     )
     folder.write_table("predictions", predictions)
+    folder.write_table("ranked_errors", posterior.ranked_residual)
     if effects := [
         {"effect": name, "level": str(level)} | interval(values[..., at])
         for name, values in posterior.effects.items()

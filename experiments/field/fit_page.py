@@ -40,12 +40,7 @@ def fit_page(found: Found, folder: ResultsFolder) -> Page:
             lambda: plots.posteriors(folder.read_table("draws"), _units(found)),
         ),
         _checks(found),
-        Chart(
-            "predictions",
-            "Predicted and observed",
-            "Points on the right that stray from the line are errors the model does not expect.",
-            lambda: plots.predictions(folder.read_table("predictions"), found["model"]),
-        ),
+        _predictions(found, folder),
         account_block(found["data"]),
     ]
     effects = f", with {' and '.join(found['effects'])} effects" if found["effects"] else ""
@@ -180,6 +175,28 @@ def _payment(found: Found, folder: ResultsFolder, payment: Found) -> list[Block]
             lambda: plots.payment_cover(folder.read_table("harvest_lost"), amount, value),
         ),
     ]
+
+
+def _predictions(found: Found, folder: ResultsFolder) -> Chart:
+    saved = folder.has("ranked_errors.parquet")
+    caption = (
+        "On the right, the errors are ranked within each draw, and shown as the mean and 95% band "
+        "at each rank. Where the band leaves the line, the model does not expect such errors."
+        if saved
+        else "On the right is each row's mean error. Averaging over the draws shrinks errors, so "
+        "they are scaled to their own spread. Points far from the line are errors the model does "
+        "not expect."
+    )
+    return Chart(
+        "predictions",
+        "Predicted and observed",
+        caption,
+        lambda: plots.predictions(
+            folder.read_table("predictions"),
+            found["model"],
+            folder.read_table("ranked_errors") if saved else None,
+        ),
+    )
 
 
 def _checks(found: Found) -> Table:

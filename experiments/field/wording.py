@@ -1,7 +1,15 @@
-"""Estimates as they are written in sentences and tables."""
+"""Estimates and districts as they are written in sentences and tables."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+
+from herders.analysis.field.cells import ONE_SERIES, listing
+
+
+def in_districts(names: Iterable[str]) -> str:
+    """Words such as " in district 3", or none for a series that has no district."""
+    listed = listing(names)
+    return "" if listed == ONE_SERIES else f" in district {listed}"
 
 
 def figure(value: float | None) -> str:

@@ -156,6 +156,44 @@ def test_districts_names_stay_text_and_their_files_stay_in_the_folder(table, tmp
     assert "\n'=1+1," in (out / "districts.csv").read_text("utf-8")
 
 
+def marked(found, mark):
+    text = (found.folder.path / "scenario.toml").read_text("utf-8")
+    lines = [line for line in text.splitlines() if f"  # {mark}" in line]
+    assert not any("default assumed" in line for line in lines)
+    return {line.partition(" = ")[0] for line in lines}
+
+
+def test_a_scenario_file_says_which_keys_were_fitted(table):
+    full = herders.calibrate(table, district=0)
+    assert marked(full, "FITTED") == {"capacity", "steepness", "max_weight", "rate"}
+    assert {"area_km2", "initial_spring", "rates"} <= marked(full, "FROM THE DATA")
+    bare = herders.calibrate(table[["district", "year", "count", "harvest"]], district=0)
+    assert marked(bare, "FITTED") == {"capacity", "steepness", "rate"}
+    assert {"area_km2", "max_weight", "family_groups"} <= marked(bare, "ASSUMED")
+
+
+def test_a_lone_series_is_given_no_district_name(cli, table, tmp_path):
+    table.query("district == '0'")[["year", "count", "harvest"]].to_csv(tmp_path / "one.csv")
+    said = " ".join(cli("calibrate", "one.csv", "--out", "one").stdout.split())
+    assert "the herd settles at" in said
+    assert "district all" not in said
+    assert "'all'" not in (tmp_path / "one" / "scenario.toml").read_text("utf-8")
+
+
+def test_the_way_given_to_make_herders_respond_to_a_tax_works(calibrated):
+    said = " ".join(b.text for b in calibrated.page().blocks if getattr(b, "text", ""))
+    assert "--set herders.all.strategy=strategic" in said
+
+    def effect(changes):
+        tax = {"tax": {"policy.head_tax.per_animal": 200}}
+        short = {"replicates": 2, "years": 12} | changes
+        found = herders.compare(calibrated.scenario(0), tax, short)
+        return found.variants["tax"]["density"]["difference"]
+
+    assert effect({}) == 0
+    assert effect({"herders.all.strategy": "strategic"}) < 0
+
+
 def test_the_loop_closes_on_the_command_line(cli, tmp_path):
     herders.run("finnmark", {"years": 25, "replicates": 2}, out=tmp_path / "run")
     (tmp_path / "herds.csv").write_text(cli("field-table", "run").stdout)

@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from herders.analysis.field import costs
 from herders.analysis.field.design import make_design
 from herders.analysis.field.recovery import draw_panel
 from herders.analysis.field.sampling import Sampling
+from herders.analysis.plots import fits as plots
 from herders.experiments.field import predator_study
 from herders.experiments.field.predator_study import TRUTH
 from herders.experiments.progress import silent
@@ -84,6 +86,38 @@ def test_checks_pass_on_the_models_own_data_and_fail_on_a_shared_bad_year(panel,
     crashed = panel.assign(count=panel["count"].mask(panel.year == 2008, panel["count"] // 2))
     fit = herders.fit_population(crashed, survey_error=False, **QUICK)
     assert fit.to_json()["checks"]["years"] < 0.01
+
+
+def test_the_rank_plot_follows_its_line_where_counting_error_hides_the_true_herd():
+    rng, rows = np.random.default_rng(1), []
+    for district in range(6):
+        herd = 1000.0 + 200 * district
+        for year in range(13):
+            harvest = round(0.25 * herd)
+            herd = (1.25 * herd - harvest) * rng.lognormal(0, 0.025)
+            rows.append((district, year, rng.poisson(herd), harvest))
+    table = pd.DataFrame(rows, columns=["district", "year", "count", "harvest"])
+    fit = herders.fit_population(table, **QUICK)
+    assert fit.predictions.residual.std() < 0.8
+
+    def slope():
+        (chart,) = (b for b in fit.page().blocks if getattr(b, "name", "") == "predictions")
+        return np.polyfit(*chart.draw().axes[1].collections[-1].get_offsets().T, 1)[0]
+
+    assert slope() == pytest.approx(1, abs=0.1)
+    (fit.folder.path / "ranked_errors.parquet").unlink()
+    assert slope() == pytest.approx(1, abs=0.1)
+
+
+@pytest.mark.parametrize("ends", [(1500, 7500), (9800, 10_300), (30, 40_000), (2e5, 3e6), (2, 9)])
+def test_the_labels_of_the_predictions_do_not_overlap(ends):
+    counts = np.geomspace(*ends, 20)
+    rows = pd.DataFrame({"observed": counts, "predicted": counts, "residual": np.arange(20.0)})
+    figure = plots.predictions(rows, "population")
+    figure.draw_without_rendering()
+    boxes = [label.get_window_extent() for label in figure.axes[0].get_xticklabels()]
+    assert len(boxes) >= 3
+    assert all(left.x1 < right.x0 for left, right in pairwise(boxes))
 
 
 def test_the_forms_change_the_units_and_not_the_cost(districts, harvest):

@@ -35,6 +35,13 @@ def test_the_raw_norwegian_file_gives_the_model_the_same_observations(shared_dat
     np.testing.assert_allclose(ours.predictors, theirs.predictors, rtol=1e-3)
 
 
+def test_real_files_get_few_warnings(shared_data):
+    norway = herders.read_field_table(shared_data / "norway_districts.csv")
+    assert [warning.split()[1] for warning in norway.warnings] == ["harvest", "calf_harvest"]
+    moose = herders.read_field_table(shared_data / "isle_royale.csv", columns={"count": "moose"})
+    assert moose.warnings == []
+
+
 def test_wolves_slow_the_growth_of_isle_royales_moose(shared_data):
     path = shared_data / "isle_royale.csv"
     fit = herders.fit_population(path, columns={"count": "moose"}, covariates=["wolves"], **QUICK)
