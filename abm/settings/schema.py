@@ -95,6 +95,8 @@ def explain(error: ErrorDetails) -> tuple[KeyPath, str]:
         return path + getattr(cause, "path", ()), str(cause)
     if error["type"] == "missing":
         return path, "this key is needed; add it"
+    if error["input"] is None:
+        return path, "needs a value"
     rule = _EXPECTED.get(error["type"], error["msg"].replace("Input should", "must"))
     for bound, words in _BOUNDS.items():
         if bound in context:

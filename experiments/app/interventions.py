@@ -7,13 +7,14 @@ from typing import Any
 import solara
 
 from herders.abm.scenario.scenario import Scenario
+from herders.abm.settings.schema import Description
 from herders.analysis.theory.statics import for_good
 from herders.experiments.app import levers
 from herders.experiments.app.live import LiveRun
 from herders.experiments.app.playback import update_counter
 from herders.experiments.app.settings import Setting
 from herders.experiments.app.visit import Visit
-from herders.experiments.app.widgets import Buttons, Chips, Tag
+from herders.experiments.app.widgets import Buttons, Chips, Tag, use_form
 
 
 @solara.component
@@ -31,18 +32,22 @@ def _Levers(visit: Visit, coming: Scenario, has_years_left: bool, has_changes: b
     """`coming` holds next year's settings. This is not drawn again for a year like the last."""
     names, in_force = levers.levers(), levers.in_force(coming)
     lever, set_lever = solara.use_state("policy.head_tax")
-    draft, set_draft = solara.use_state(dict[str, Any]())
+    draft, check_form = solara.use_reactive(dict[str, Any]()), use_form()
     offered = levers.lever_settings(lever, for_good(coming))
-    settings = [replace(s, value=draft.get(s.key, s.value)) for s in offered]
+
+    def settings() -> list[Description]:
+        """Read at each use: during play, a click can come before a typed value is drawn."""
+        return [replace(s, value=draft.value.get(s.key, s.value)) for s in offered]
 
     def note(changes: Mapping[str, Any]) -> None:
-        coming.changed(levers.values(settings) | dict(changes))
-        set_draft(lambda draft: draft | dict(changes))
+        coming.changed(levers.values(settings()) | dict(changes))
+        draft.value = draft.value | dict(changes)
 
     def apply(run: LiveRun) -> None:
-        chosen = levers.values(settings)
+        check_form()
+        chosen = levers.values(settings())
         run.intervene(*levers.bringing_in(lever, chosen, run.scenario, run.year + 1))
-        set_draft({})
+        draft.value = {}
 
     def during_the_run(action: Any) -> Any:
         return (lambda: visit.act(action)) if has_years_left else None
@@ -55,7 +60,7 @@ def _Levers(visit: Visit, coming: Scenario, has_years_left: bool, has_changes: b
     with Tag("div"):
         Chips(names, lever, in_force, set_lever)
         Tag("p", levers.meaning(lever), classes="note")
-        for setting in settings:
+        for setting in settings():
             Setting(setting, note)
         Buttons(actions, primary=verb).key(lever)
         Buttons(

@@ -78,7 +78,7 @@ def options(base: Scenario) -> dict[str, str]:
     options |= {_PRESET + n: f"As in {words.title(n)}" for n in preset_names(policies=True)}
     options[_FROM_PASTURE] = "My changes on the Pasture page"
     return options | {
-        key: words.shorten(f"{' '.join(s.path[:-1]) or 'run'}: {words.label(s)}", 70)
+        key: words.shorten(f"{words.title(' '.join(s.path))}: {s.meaning}", 70)
         for key, s in _others(base).items()
     }
 

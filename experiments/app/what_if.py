@@ -15,7 +15,7 @@ from herders.experiments.app.blocks import show_blocks
 from herders.experiments.app.limits import check_comparison
 from herders.experiments.app.variants import Layer, VariantCards, laid_over, offer
 from herders.experiments.app.visit import Visit
-from herders.experiments.app.widgets import Buttons, Download, Problem, Tag
+from herders.experiments.app.widgets import Buttons, Download, Problem, Tag, use_form
 from herders.experiments.batches.pool import Pool
 from herders.experiments.progress import Progress
 from herders.experiments.reports.html import charts, figure_bytes, to_html
@@ -90,9 +90,11 @@ def WhatIf(visit: Visit, shown: bool) -> None:
     problem, set_problem = solara.use_state("")
     stop = solara.use_memo(threading.Event, [])
     solara.use_effect(lambda: stop.set, [])
-    question = Question(
-        visit.name.value, visit.start.value, {v.name: v.layer for v in variants.value}
-    )
+    check_form = use_form()
+
+    def question() -> Question:
+        layers = {variant.name: variant.layer for variant in variants.value}
+        return Question(visit.name.value, visit.start.value, layers)
 
     def report(task: str, done: int, total: int) -> None:
         if stop.is_set():
@@ -101,13 +103,14 @@ def WhatIf(visit: Visit, shown: bool) -> None:
 
     def work() -> None:
         try:
-            last.value = answer(question, report)
+            last.value = answer(question(), report)
         except Exception as error:  # users' strategies and policies may raise anything
             set_problem(in_one_line(error)[:400])
 
     task = solara.lab.use_task(work, dependencies=None, raise_error=False)
 
     def begin() -> None:
+        check_form()
         if not task.pending:
             stop.clear()
             set_problem("")
@@ -130,7 +133,7 @@ def WhatIf(visit: Visit, shown: bool) -> None:
                 _Progress(progress)
         Problem(problem)
         if last.value:
-            _Results(last.value, last.value.question != question).key("results")
+            _Results(last.value, last.value.question != question()).key("results")
 
 
 @solara.component

@@ -6,10 +6,12 @@ from typing import Any
 
 from herders.abm.classes import Array
 from herders.abm.model import PastureModel
+from herders.abm.policies import Policy
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.sections import long_run_years
 from herders.abm.settings.schema import Description, describe
 from herders.analysis.metrics import METRICS, measure
+from herders.experiments.batches.cautions import unsettled
 from herders.experiments.studies.states import against_optimum
 
 
@@ -51,6 +53,7 @@ def status(
         now = {name: values.mean() for name, values in measure(model.history, dict(paths)).items()}
         since = year - long_run_years(year) + 1
         sentences = [f"In the long run, from year {since}, there are {_amounts(now)}."]
+        sentences += unsettled(model.calendar.worlds.points[0].table())
     if now["density"]:
         sentences.append(against_optimum(now, optimum))
         if model.watch:
@@ -67,9 +70,16 @@ def turns(phases: Mapping[int, Scenario], icing: Collection[int], years: int) ->
     return {year: shorten("; ".join(found[year]), 200) for year in sorted(found)}
 
 
+def _level(policy: Policy) -> str:
+    """A policy's amount, if it has only one."""
+    amounts = [setting for setting in describe(policy) if setting.kind is float]
+    return f" at {amounts[0].value:,.10g} {amounts[0].unit}".rstrip() if len(amounts) == 1 else ""
+
+
 def _differences(before: Scenario, after: Scenario) -> Iterator[str]:
     for name in sorted(before.policy.keys() ^ after.policy.keys()):
-        yield f"{title(name).lower()} {'brought in' if name in after.policy else 'lifted'}"
+        how = f"brought in{_level(after.policy[name])}" if name in after.policy else "lifted"
+        yield f"{title(name).lower()} {how}"
     if (before.agreement is None) != (after.agreement is None):
         yield f"agreement {'made' if after.agreement else 'ended'}"
     old = {setting.path: setting.value for setting in describe(before)}

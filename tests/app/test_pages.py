@@ -119,8 +119,12 @@ def test_two_visitors_do_not_share_a_model(visit):
 def test_rules_change_while_it_plays_and_ctrl_c_stops_the_server(visit, own_server):
     visitor = visit(server=own_server)
     visitor.play_past(2)
+    visitor.type("policy.head_tax.per_animal", "lots", LEVERS)
     visitor.press("Bring in")
-    visitor.sees("head tax brought in")
+    visitor.sees("a value above was refused")
+    visitor.box("policy.head_tax.per_animal", LEVERS).fill("100")
+    visitor.press("Bring in")  # with no Enter, so the value and the click arrive together
+    visitor.sees("head tax brought in at 100 NOK a year")
     visitor.press("❚❚")
     expect(visitor.button("Step")).to_be_enabled()
     visitor.play_past(visitor.year + 1)
@@ -198,7 +202,7 @@ def test_what_if_ranks_the_variants_as_compare_does(visit):
     }
     expected = herders.compare("commons", variants, SMALL, workers=1)
     money = METRICS["present_value"].format
-    rows = visitor.page.locator("table").first.locator("tr").all_inner_texts()[1:]
+    rows = visitor.page.locator("table", has_text="Gap closed").locator("tr").all_inner_texts()[1:]
     assert [row.split("\t")[:2] for row in rows] == [
         [name, money(expected.variants[name]["present_value"]["difference"], signed=True)]
         for name in expected.ranking

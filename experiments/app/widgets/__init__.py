@@ -8,7 +8,7 @@ from typing import Any, cast
 
 import solara
 
-from herders.abm.errors import in_one_line
+from herders.abm.errors import InputError, in_one_line
 from herders.experiments.app.limits import MAX_UPLOAD
 
 STYLE = Path(__file__).with_name("page.css").read_text("utf-8")
@@ -75,14 +75,37 @@ def use_attempt(subject: Any = None) -> tuple[str, Callable[[Callable[[], Any]],
     return problem if about == subject else "", attempt
 
 
+_refused_boxes = solara.create_context(cast(set[object] | None, None))
+
+
+def use_form() -> Callable[[], None]:
+    """A check that raises while a box below this component shows a value that was refused."""
+    refused = solara.use_memo(set[object], [])
+    _refused_boxes.provide(refused)
+
+    def check() -> None:
+        if refused:
+            raise InputError("a value above was refused; correct it first")
+
+    return check
+
+
 @solara.component
 def Field(look: Mapping[str, Any], value: Any, on_commit: Callable[[Any], None]) -> Any:
     """A labelled input, with any refusal under it. field.html lists the keys of `look`."""
     problem, attempt = use_attempt(value)
     answers, set_answers = solara.use_state(0)
+    form, box = solara.use_context(_refused_boxes), solara.use_memo(object, [])
+    refused = set() if form is None or look.get("choices") or look.get("tick") else form
+    solara.use_effect(lambda: lambda: refused.discard(box), [value])
+
+    def accept(given: Any) -> None:
+        refused.add(box)
+        on_commit(given)
+        refused.discard(box)
 
     def commit(message: Mapping[str, Any]) -> None:
-        attempt(lambda: on_commit(message["value"]))
+        attempt(lambda: accept(message["value"]))
         set_answers(lambda count: count + 1)
 
     problem = problem.removeprefix(f"{look.get('key')}: ")
