@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from herders.analysis.field.calibration import FORECASTS, log_errors
+from herders.analysis.field.cells import ONE_SERIES
 from herders.analysis.plots.fits import grid
 from herders.analysis.plots.style import (
     BLACK,
@@ -43,7 +44,8 @@ def counts(table: pd.DataFrame) -> Figure:
             for column, (_, label) in FORECASTS.items():
                 path = rows[column].mask(origin, rows["count"])
                 axes.plot(rows.year, path, label=label, **_LINES[column])
-        title = literal(textwrap.shorten(f"District {name}", 36, placeholder="…"))
+        named = "The herd" if name == ONE_SERIES else f"District {name}"
+        title = literal(textwrap.shorten(named, 36, placeholder="…"))
         highest = rows.drop(columns=["district", "year"]).max().max()
         axes.set(title=title, xlabel="Year", ylabel="Animals", ylim=(0, 1.1 * highest))
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))

@@ -11,7 +11,7 @@ from herders.abm.errors import HerdersError, InputError
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.settings.toml import to_toml
 from herders.experiments import plugins
-from herders.experiments.batches.cautions import too_late
+from herders.experiments.batches.cautions import of_run
 from herders.experiments.batches.failures import describe_failure
 from herders.experiments.batches.plan import Batch, Block
 from herders.experiments.batches.pool import Pool
@@ -102,7 +102,7 @@ def running(
     The scenario's `name` is only for titles, so the same values under another name resume.
     """
     request = {"scenario": scenario.table(), **asked}
-    for caution in too_late(scenario.table()):
+    for caution in of_run(scenario.table()):
         log.warning(caution)
     request["plugins"] = plugins.fingerprints(request)
     with pool, claim(out, kind, request) as folder:

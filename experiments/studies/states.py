@@ -19,7 +19,9 @@ UNITS = (
 
 
 def name_of(scenario: ScenarioLike) -> str:
-    return Path(scenario).stem if isinstance(scenario, str | Path) else "scenario"
+    """A preset's name or a file's stem. A results folder's scenario goes by the folder's name."""
+    path = Path(scenario if isinstance(scenario, str | Path) else "scenario")
+    return (path.name == "scenario.toml" and path.parent.name) or path.stem
 
 
 def as_state(means: Mapping[str, float]) -> dict[str, Any]:
@@ -81,9 +83,10 @@ def against_optimum(state: StateJson, optimum: StateJson | None) -> str:
     best = f"{optimum['density']:.1f} animals and {optimum['profit']:,.0f} NOK"
     if abs(crowding) < 0.05 and earned > 0.95:
         return f"That is about the cooperative optimum of {best}."
+    windfall = " So much usually means that herds are being sold down." if earned > 1.02 else ""
     side = "more" if crowding > 0 else "fewer"
     money = f"{earned:.0%} of its profit" if earned > 0 else "no profit"
     return (
         f"The cooperative optimum is {best}, so this is {abs(crowding):.0%} {side} animals "
-        f"for {money}."
+        f"for {money}.{windfall}"
     )

@@ -50,17 +50,23 @@ def test_a_comparison_shows_what_changed_and_what_misleads(tmp_path):
     variants = {
         "based": tmp_path / "based.toml",
         "seed": {"seed": 5},
+        "premium": {"policy.calf_premium.from_year": 4},
         "patient": {"economy.discount_rate": 0.01},
         "late": {"policy.head_tax.from_year": 2030},
     }
     found = herders.compare("finnmark", variants, {"years": 5, "replicates": 2})
     assert found.changes["based"]["herders.all.strategy"] == "strategic"
     assert found.changes["seed"] == {"seed": 5}
-    assert sorted(warning.split(":")[0] for warning in found.warnings) == [
-        "late",
-        "patient",
-        "seed",
-    ]
+    warned = "\n".join(found.warnings)
+    assert "based:" not in warned
+    for expected in (
+        "seed: It has another seed",
+        "patient: It has another discount rate",
+        "late: policy.head_tax begins in year 2030",
+        "premium: These herders follow a set rule",
+        "premium: The rules change as late as year 4",
+    ):
+        assert expected in warned
 
 
 def test_a_policy_that_starts_too_late_gets_a_warning(caplog):
