@@ -189,5 +189,6 @@ def test_mesas_data_collector():
 def test_mesas_batch_run(simulate):
     parameters = {"scenario": ["finnmark"], "replicate": [0, 1], "changes": [SHORT]}
     rows = pd.DataFrame(mesa.batch_run(herders.build_model, parameters, display_progress=False))
+    rows = rows[["RunId", "year", "density"]].drop_duplicates()  # Mesa 3.5 has a row per herder
     assert rows["year"].tolist() == [30, 30]
     assert rows["density"].tolist() == simulate("finnmark", SHORT, worlds=2)["density"][-1].tolist()
