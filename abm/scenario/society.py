@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator
 
 from herders.abm.scenario.sections import MAX_HERDERS, MAX_YEARS
-from herders.abm.settings.keys import flatten, join_key, nest
+from herders.abm.settings.keys import dotted, nest
 from herders.abm.settings.schema import Settings, setting
 
 MAX_EDGES = 50_000
@@ -69,4 +69,4 @@ class Event(Settings):
     @field_validator("set")
     @classmethod
     def _dotted(cls, changes: dict[str, Any]) -> dict[str, Any]:
-        return {join_key(path): value for path, value in flatten(nest(changes))}
+        return dotted(nest(changes))

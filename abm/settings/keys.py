@@ -88,6 +88,11 @@ def flatten(table: Mapping[str, Any], path: KeyPath = ()) -> Iterator[tuple[KeyP
             yield (*path, key), value
 
 
+def dotted(table: Mapping[str, Any]) -> dict[str, Any]:
+    """Dotted key → value for a nested table: the reverse of `nest`."""
+    return {join_key(path): value for path, value in flatten(table)}
+
+
 def merge(base: Mapping[str, Any], layer: Mapping[str, Any]) -> dict[str, Any]:
     """`layer` laid over `base`, key by key. Neither is changed."""
     merged = dict(base)

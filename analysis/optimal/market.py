@@ -5,7 +5,7 @@ from typing import Any
 from herders.abm.predation import managed_level
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.sections import SPECIES
-from herders.abm.settings.keys import flatten, join_key
+from herders.abm.settings.keys import dotted
 
 _TABLES = ("pasture", "biology", "economy", "predators", "weather")
 
@@ -38,4 +38,4 @@ def _nature(settings: Scenario) -> dict[str, Any]:
     pressure = settings.predators.pressure
     for species in SPECIES if pressure and settings.policy else ():
         tables["predators"][species]["family_groups"] = managed_level(settings, species) / pressure
-    return {join_key(path): value for path, value in flatten(tables)}
+    return dotted(tables)

@@ -12,7 +12,7 @@ import solara
 from herders.abm.errors import InputError, in_one_line
 from herders.abm.scenario.loading import presets
 from herders.abm.scenario.scenario import Scenario
-from herders.abm.settings.keys import flatten, join_key, nest, split_key
+from herders.abm.settings.keys import dotted, join_key, nest, split_key
 from herders.abm.settings.schema import Description, describe
 from herders.abm.settings.toml import read_toml
 from herders.experiments.app import levers, limits, words
@@ -32,10 +32,6 @@ class Variant:
     name: str
     layer: Layer
     number: int = field(default_factory=count().__next__)
-
-
-def _dotted(table: Mapping[str, Any]) -> Layer:
-    return {join_key(path): value for path, value in flatten(table)}
 
 
 def laid_over(base: Scenario, layer: Layer) -> Scenario:
@@ -63,7 +59,7 @@ def offer(what: str, visit: Visit) -> Variant:
         return Variant("My changes", {"events": events})
     if what.startswith(_PRESET):
         name = what.removeprefix(_PRESET)
-        return Variant(words.title(name), _dotted(read_toml(presets()[name])))
+        return Variant(words.title(name), dotted(read_toml(presets()[name])))
     if what in levers.levers():
         layer = levers.values(levers.lever_settings(what, base))
         if what.startswith("policy."):
@@ -95,7 +91,7 @@ def _shown(scenario: Scenario, layer: Layer) -> list[Description]:
 def _with(layer: Layer, changes: Mapping[str, Any], shown: Sequence[Description]) -> Layer:
     """One number may stand for all three classes, so it is spelt out before one of them changes."""
     spelt = {s.key: s.value for s in shown if join_key(s.path[:-1]) in layer}
-    return _dotted(nest(layer | spelt | dict(changes)))
+    return dotted(nest(layer | spelt | dict(changes)))
 
 
 @solara.component
@@ -145,7 +141,7 @@ def VariantCards(visit: Visit, variants: solara.Reactive[list[Variant]]) -> None
 
     def upload(file_name: str, data: bytes) -> None:
         name = words.shorten(PurePath(file_name).stem, 40) or "Variant"
-        add(Variant(name, _dotted(limits.read_upload(file_name, data)[1])))
+        add(Variant(name, dotted(limits.read_upload(file_name, data)[1])))
 
     def put(number: int, new: Variant | None) -> None:
         taken = {"", BASE, *(other.name for other in variants.value if other.number != number)}

@@ -13,7 +13,7 @@ from herders.abm.classes import Array
 from herders.abm.errors import InputError
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.stacking import stacks, value_at
-from herders.abm.settings.keys import flatten, join_key, nest, parse_value, split_key
+from herders.abm.settings.keys import dotted, join_key, nest, parse_value, split_key
 from herders.abm.settings.toml import toml_value
 
 MAX_POINTS = 2_000_000
@@ -145,6 +145,6 @@ def _tidy(steps: Array) -> Array:
 def variants_axis(scenario: Scenario, variants: Mapping[str, Mapping[str, Any]]) -> Axis:
     layers = {}
     for name, changes in variants.items():
-        layers[name] = {join_key(path): value for path, value in flatten(nest(changes))}
+        layers[name] = dotted(nest(changes))
         scenario.changed(layers[name], f"variants.{name}")
     return Axis(VARIANT, list(layers), layers=layers)

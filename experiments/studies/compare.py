@@ -12,7 +12,7 @@ import pandas as pd
 from herders.abm.errors import HerdersError, InputError
 from herders.abm.scenario.loading import Changes, ScenarioLike, lay_over, load_scenario
 from herders.abm.scenario.scenario import Scenario
-from herders.abm.settings.keys import flatten, join_key
+from herders.abm.settings.keys import dotted
 from herders.abm.settings.toml import to_toml
 from herders.analysis.differences import mean_interval, transition
 from herders.analysis.metrics import METRICS
@@ -108,8 +108,8 @@ def _lay_over(base: Scenario, variants: Variants) -> dict[str, Scenario]:
     return laid
 
 
-def _dotted(settings: Mapping[str, Any]) -> dict[str, Any]:
-    return {join_key(path): value for path, value in flatten(settings) if value != {}}
+def _values(settings: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in dotted(settings).items() if value != {}}
 
 
 class Comparison(Simulated):
@@ -133,10 +133,10 @@ class Comparison(Simulated):
     @property
     def changes(self) -> dict[str, dict[str, Any]]:
         """Variant → dotted key → value, where it differs from the base. None is a key removed."""
-        base, variants = _dotted(self.settings), self.folder.asked["variants"]
+        base, variants = _values(self.settings), self.folder.asked["variants"]
         return {
             name: {key: own.get(key) for key in own | base if own.get(key) != base.get(key)}
-            for name, own in zip(variants, map(_dotted, variants.values()), strict=True)
+            for name, own in zip(variants, map(_values, variants.values()), strict=True)
         }
 
     @property

@@ -8,7 +8,7 @@ from pydantic import field_validator
 from herders.abm.errors import InputError, suggest
 from herders.abm.scenario.loading import ScenarioLike, lay_over, load_scenario, locate, presets
 from herders.abm.scenario.scenario import Scenario
-from herders.abm.settings.keys import flatten, join_key, nest
+from herders.abm.settings.keys import dotted, nest
 from herders.abm.settings.schema import Settings, check, setting
 from herders.abm.settings.toml import read_toml
 
@@ -30,7 +30,7 @@ class Experiment(Settings):
     @field_validator("vary")
     @classmethod
     def _dotted(cls, vary: dict[str, Any]) -> dict[str, Any]:
-        return {join_key(path): value for path, value in flatten(nest(vary))}
+        return dotted(nest(vary))
 
 
 def ready_sweeps() -> dict[str, Path]:

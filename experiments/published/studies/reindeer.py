@@ -9,7 +9,7 @@ import pandas as pd
 
 from herders.abm.classes import CLASSES, FLOWS, HERD
 from herders.abm.scenario.scenario import Scenario
-from herders.abm.settings.keys import flatten, join_key
+from herders.abm.settings.keys import dotted
 from herders.analysis.theory.state import State
 from herders.experiments.progress import Progress
 from herders.experiments.published.study import Cell, compare
@@ -82,7 +82,7 @@ def predation_curves(
     task: str,
 ) -> pd.DataFrame:
     """Steady states from no predators to 2.5 times the baseline, with each parameter shifted."""
-    values = {join_key(path): value for path, value in flatten(scenario.table())}
+    values = dotted(scenario.table())
     lines = [("", "published", scenario)]
     for parameter, (_, size) in shifts.items():
         own = {key: value for key, value in values.items() if f"{key}.".startswith(f"{parameter}.")}
