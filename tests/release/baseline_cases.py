@@ -65,8 +65,11 @@ def numbers(case):
         axes = {"pasture.capacity": [80.0, 120.0], "policy.head_tax.per_animal": [0.0, 150.0]}
         runs = herders.sweep("commons", axes, changes=SHORT, workers=1)
         return {name: runs[name].tolist() for name in runs}
-    preset = case if case in PRESETS else "commons"
-    model = herders.build_model(preset, SHORT | CHANGES.get(case, {}), worlds=2, per_herder=True)
+    return stepped(case if case in PRESETS else "commons", CHANGES.get(case, {}))
+
+
+def stepped(scenario, changes):
+    model = herders.build_model(scenario, SHORT | changes, worlds=2, per_herder=True)
     model.run_model()
     totals = {name: years.sum(axis=0).tolist() for name, years in model.history.columns().items()}
     own = model.history.herder_columns()

@@ -1,6 +1,7 @@
 """What a program may rely on, as lists of plain statements, read from the installed herders.
 
-`interface-0.1.0.json` is what this file printed at commit 7b32f88. It is never regenerated.
+`interface-0.1.0.json` is what this file printed at commit 7b32f88, and `interface-0.2.0.json` what
+it printed at commit 7e90fd1, with the parts for what that release added. Neither is regenerated.
 """
 
 import inspect
@@ -17,7 +18,7 @@ from pydantic import BaseModel
 import herders
 from herders.experiments.cli.main import app
 
-SAVED = Path(__file__).parent.parent / "fixtures" / "format-1"
+FIXTURES = Path(__file__).parent.parent / "fixtures"
 TINY = {"years": 8, "replicates": 2}
 STRATEGIES = ("fixed", "imitator", "quota", "strategic", "threshold")
 POLICIES = (
@@ -100,9 +101,9 @@ def attributes():
         yield from members("read_field_table()", herders.read_field_table(file))
 
 
-def findings():
+def findings(saved="format-1"):
     with tempfile.TemporaryDirectory() as folder:
-        for manifest in SAVED.glob("*/manifest.json"):
+        for manifest in FIXTURES.glob(f"{saved}/*/manifest.json"):
             kind = manifest.parent.name
             found = herders.open_results(shutil.copytree(manifest.parent, Path(folder, kind)))
             yield from members(kind, found)
@@ -183,9 +184,52 @@ def results():
     yield from (f"{name} column {column}" for name in tables for column in tables[name])
 
 
+def attributes_0_2():
+    model = herders.build_model("district", TINY, per_herder=True)
+    model.step()
+    yield from (f"history.columns().{name}" for name in model.history.columns())
+    yield from (f"history.herder_columns().{name}" for name in model.history.herder_columns())
+    yield from members("solve()", herders.solve(herders.load_scenario("lichen")))
+
+
+def findings_0_2():
+    return findings("format-2")
+
+
+def scenario_keys_0_2():
+    changes = {"herders.all.strategy": "customary", "policy.winter_tax": {}, "lichen": {}}
+    changes |= {"accustomed.policy.calf_premium": {}}
+    yield from keys("", herders.load_scenario("commons", changes))
+    for preset in ("district", "fresh", "lichen"):
+        yield from keys(f"{preset}: ", herders.load_scenario(preset))
+    (event,) = herders.load_scenario("commons", {"events": [{"year": 2, "icing": True}]}).events
+    yield from keys("events[].", event)
+
+
+def results_0_2():
+    one, few = {"workers": 1}, TINY | {"replicates": 20}
+    example = Path(__file__).with_name("example-0.2.0.csv")
+    found = {
+        "run": herders.run("district", TINY, per_herder=True, **one),
+        "equilibrium": herders.equilibrium("lichen"),
+        "compare": herders.compare("district", ["winter_tax"], few, **one),
+        "sweep": herders.plan_sweep("district", {"lichen.regrowth": [0.02, 0.1]}, TINY).run(**one),
+        "recovery": herders.experiment("recovery", {"years": 12}, **one),
+        "calibrate": herders.calibrate(example, district="Kyst", until=2019),
+        "brief": herders.brief("example", "Kyst", ["cap"], few, **one),
+    }
+    for name, each in found.items():
+        yield from paths(name, each.to_json())
+        for file in each.folder.path.glob("*.parquet"):
+            yield from (f"{name} {file.name} column {column}" for column in pd.read_parquet(file))
+
+
 PARTS = {
     part.__name__: part
-    for part in (names, attributes, findings, commands, routes, scenario_keys, results)
+    for part in (
+        *(names, attributes, findings, commands, routes, scenario_keys, results),
+        *(attributes_0_2, findings_0_2, scenario_keys_0_2, results_0_2),
+    )
 }
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Seeded runs keep the numbers that release 0.1.0 gave."""
+"""Seeded runs keep the numbers that each release gave."""
 
 import hashlib
 import json
@@ -11,22 +11,38 @@ import herders
 from herders.abm.arrays import draws
 
 HERE = Path(__file__).parent
-BASELINE = json.loads((HERE / "baseline-0.1.0.json").read_text("utf-8"))
-numbers = runpy.run_path(str(HERE / "baseline_cases.py"))["numbers"]
+CASES = {
+    "0.1.0": runpy.run_path(str(HERE / "baseline_cases.py")),
+    "0.2.0": runpy.run_path(str(HERE / "baseline_cases_0_2.py")),
+}
+BASELINE = {r: json.loads((HERE / f"baseline-{r}.json").read_text("utf-8")) for r in CASES}
+SLOW = {*CASES["0.2.0"]["FITTED"], "compare on a saved calibration"}
 
 
-def moved(case):
-    found = numbers(case)
+def moved(case, release="0.1.0"):
+    found = CASES[release]["numbers"](case)
     return [
         name
-        for name, released in BASELINE[case].items()
+        for name, released in BASELINE[release][case].items()
         if found[name] != pytest.approx(released, rel=1e-9, abs=1e-9)
     ]
 
 
-@pytest.mark.parametrize("case", BASELINE)
-def test_a_seeded_run_keeps_its_numbers(case):
-    assert moved(case) == []
+def rekey(purpose, monkeypatch):
+    label = draws._purpose_label
+    monkeypatch.setattr(draws, "_purpose_label", lambda name: label(name + "!" * (name == purpose)))
+
+
+@pytest.mark.parametrize(
+    ("release", "case"),
+    [
+        pytest.param(release, case, marks=[pytest.mark.slow] * (case in SLOW))
+        for release in BASELINE
+        for case in BASELINE[release]
+    ],
+)
+def test_a_seeded_run_keeps_its_numbers(release, case):
+    assert moved(case, release) == []
 
 
 @pytest.mark.parametrize(
@@ -38,9 +54,20 @@ def test_a_seeded_run_keeps_its_numbers(case):
     ],
 )
 def test_the_baseline_notices_another_key_for_a_draw(purpose, monkeypatch):
-    label = draws._purpose_label
-    monkeypatch.setattr(draws, "_purpose_label", lambda name: label(name + "!" * (name == purpose)))
+    rekey(purpose, monkeypatch)
     assert moved("imitator" if purpose.startswith("strategy") else "icing")
+
+
+@pytest.mark.parametrize(
+    "purpose",
+    [
+        *("summer weather", "calving weather", "winter weather", "shared: customary aim"),
+        *("doubt", "doubt: economy.cost_per_animal"),
+    ],
+)
+def test_the_later_baseline_notices_another_key_for_a_draw(purpose, monkeypatch):
+    rekey(purpose, monkeypatch)
+    assert moved("doubt" if purpose == "doubt" else "district", "0.2.0")
 
 
 def test_the_baseline_notices_another_order_of_events(monkeypatch):

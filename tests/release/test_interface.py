@@ -1,16 +1,20 @@
-"""A program written against release 0.1.0 finds everything that it could use then."""
+"""A program written against a release finds everything that it could use then."""
 
 import json
 import re
 import runpy
+from functools import cache
 from pathlib import Path
 
 import pytest
 
 HERE = Path(__file__).parent
-RELEASED = json.loads((HERE / "interface-0.1.0.json").read_text("utf-8"))
+RELEASED = {
+    release: json.loads((HERE / f"interface-{release}.json").read_text("utf-8"))
+    for release in ("0.1.0", "0.2.0")
+}
 PARTS = runpy.run_path(str(HERE / "interface_facts.py"))["PARTS"]
-SLOW = {"routes", "results"}
+SLOW = {"routes", "results", "results_0_2"}
 REQUIRED = " is required"
 
 
@@ -22,11 +26,21 @@ def broken(released, now):
     return sorted(gone | {fact for fact in required if owner.sub("", fact) in released})
 
 
+@cache
+def facts(part):
+    return set(PARTS[part]())
+
+
 @pytest.mark.parametrize(
-    "part", [pytest.param(part, marks=[pytest.mark.slow] * (part in SLOW)) for part in RELEASED]
+    ("release", "part"),
+    [
+        pytest.param(release, part, marks=[pytest.mark.slow] * (part in SLOW))
+        for release in RELEASED
+        for part in RELEASED[release]
+    ],
 )
-def test_the_release_is_kept(part):
-    assert broken(set(RELEASED[part]), set(PARTS[part]())) == []
+def test_the_release_is_kept(release, part):
+    assert broken(set(RELEASED[release][part]), facts(part)) == []
 
 
 def test_what_counts_as_a_break():
