@@ -6,19 +6,13 @@ from typing import Annotated, Any
 import typer
 
 from herders.experiments.cli.options import (
-    Cluster,
-    Csv,
-    Json,
+    BATCH,
+    Flags,
     More,
-    Out,
     PerHerder,
-    Plugins,
     Ranges,
     ScenarioName,
-    Set,
-    Workers,
-    checked_changes,
-    destination,
+    takes,
     varied,
 )
 
@@ -26,7 +20,9 @@ commands = typer.Typer()
 
 
 @commands.command()
+@takes("set", "plugin", *BATCH)
 def sweep(
+    flags: Flags,
     scenario: Annotated[
         str,
         typer.Argument(metavar="SCENARIO", help="A scenario, an experiment file, or a ready one."),
@@ -48,31 +44,25 @@ def sweep(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Only tell the runs, time and disk.")
     ] = False,
-    assignments: Set = None,
-    plugins: Plugins = None,
-    out: Out = None,
-    csv: Csv = False,
-    workers: Workers = None,
-    cluster: Cluster = None,
-    as_json: Json = False,
 ) -> None:
     """Run every combination of some values, or a sample. The same command resumes."""
-    changes = checked_changes(None, assignments, plugins)
-    from herders.experiments.cli.output import perform, print_json, progress_bar
+    changes = flags.changes()
+    from herders.experiments.cli.output import print_json, progress_bar
     from herders.experiments.jobs.sweep.work import plan_sweep
 
     kept: dict[str, Any] = {"metrics": metric, "per_year": per_year, "per_herder": per_herder}
     plan = plan_sweep(scenario, varied(vary, more), changes, sample=sample, points=points, **kept)
-    if dry_run:
-        with progress_bar():
-            estimate = plan.estimate(workers)
-        return print_json(estimate.to_json()) if as_json else print(estimate)
-    folder = destination(out, "sweep", scenario)
-    return perform(plan.run, out=folder, csv=csv, workers=workers, cluster=cluster, as_json=as_json)
+    if not dry_run:
+        return flags.perform(plan.run, "sweep", scenario)
+    with progress_bar():
+        estimate = plan.estimate(flags.workers)
+    return print_json(estimate.to_json()) if flags.json else print(estimate)
 
 
 @commands.command()
+@takes("set", "plugin", *BATCH)
 def sensitivity(
+    flags: Flags,
     scenario: ScenarioName,
     vary: Ranges,
     more: More = None,
@@ -80,47 +70,32 @@ def sensitivity(
     samples: Annotated[
         int, typer.Option(metavar="N", help="A power of two. It runs N × (keys + 2) points.")
     ] = 256,
-    assignments: Set = None,
-    plugins: Plugins = None,
-    out: Out = None,
-    csv: Csv = False,
-    workers: Workers = None,
-    cluster: Cluster = None,
-    as_json: Json = False,
 ) -> None:
     """Find how much of a metric's variance each key explains (Sobol indices)."""
-    changes = checked_changes(scenario, assignments, plugins)
-    from herders.experiments.cli.output import perform
+    changes = flags.changes(scenario)
     from herders.experiments.jobs.sensitivity.work import sensitivity
 
-    study = partial(sensitivity, scenario, varied(vary, more), metric, changes, samples=samples)
-    folder = destination(out, "sensitivity", scenario)
-    perform(study, out=folder, csv=csv, workers=workers, cluster=cluster, as_json=as_json)
+    job = partial(sensitivity, scenario, varied(vary, more), metric, changes, samples=samples)
+    flags.perform(job, "sensitivity", scenario)
 
 
 @commands.command()
+@takes("set", *BATCH)
 def experiment(
+    flags: Flags,
     name: Annotated[str | None, typer.Argument(help="Leave it out to list them.")] = None,
     print_file: Annotated[
         bool, typer.Option("--print", help="Print its experiment file, to edit.")
     ] = False,
-    assignments: Set = None,
-    out: Out = None,
-    csv: Csv = False,
-    workers: Workers = None,
-    cluster: Cluster = None,
-    as_json: Json = False,
 ) -> None:
     """Run a ready experiment by name."""
-    from herders.experiments.cli.output import perform, print_listing, print_utf8
+    from herders.experiments.cli.output import print_listing, print_utf8
     from herders.experiments.jobs import experiment as ready
 
     if name is None:
         note = "To run one: herders experiment NAME"
-        print_listing("Ready experiments", ready.ready_experiments(), note, as_json=as_json)
+        print_listing("Ready experiments", ready.ready_experiments(), note, as_json=flags.json)
     elif print_file:
         print_utf8(ready.experiment_file(name))
     else:
-        study = partial(ready.experiment, name, checked_changes(None, assignments, None))
-        folder = destination(out, name)
-        perform(study, out=folder, csv=csv, workers=workers, cluster=cluster, as_json=as_json)
+        flags.perform(partial(ready.experiment, name, flags.changes()), name)

@@ -4,13 +4,15 @@ from typing import Annotated
 
 import typer
 
-from herders.experiments.cli.options import Plugins, Set, checked_changes
+from herders.experiments.cli.options import Flags, takes
 
 commands = typer.Typer()
 
 
 @commands.command()
+@takes("set", "plugin")
 def app(
+    flags: Flags,
     scenario: Annotated[
         str | None,
         typer.Argument(
@@ -18,8 +20,6 @@ def app(
             help="A preset's name or a TOML file's path. By default fresh, or commons with --set.",
         ),
     ] = None,
-    assignments: Set = None,
-    plugins: Plugins = None,
     port: Annotated[int, typer.Option(metavar="P", help="The port; 0 takes any free one.")] = 8765,
     host: Annotated[
         str, typer.Option(metavar="ADDRESS", help="Where to listen. The app has no login.")
@@ -29,7 +29,7 @@ def app(
     ] = True,
 ) -> None:
     """Watch the pasture in a browser, play a herder, or bring your district's spreadsheet."""
-    changes = checked_changes(None, assignments, plugins)
+    changes = flags.changes()
     scenario = scenario or ("commons" if changes else "fresh")
     from herders.experiments.app import serving
 

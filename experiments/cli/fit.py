@@ -1,10 +1,11 @@
 """The commands that estimate what predators cost."""
 
+from functools import partial
 from typing import Annotated, Any
 
 import typer
 
-from herders.experiments.cli.options import Csv, Json, Out, Workers, destination
+from herders.experiments.cli.options import RESULTS, Flags, takes
 from herders.experiments.cli.table_flags import (
     Covariates,
     File,
@@ -35,7 +36,9 @@ def _predators(marks: list[str] | None) -> dict[str, float | None]:
 @fit_commands.command("harvest", help="Explain each district's harvest by herd and predators.")
 @fit_commands.command("population", help="Explain each year's growth by density and predators.")
 @reads_table
+@takes(*RESULTS, "workers")
 def fit(
+    flags: Flags,
     context: typer.Context,
     file: File,
     covariates: Covariates = None,
@@ -74,35 +77,26 @@ def fit(
     chains: Annotated[int, typer.Option(metavar="N", help="Chains to sample.")] = 4,
     draws: Annotated[int, typer.Option(metavar="N", help="Draws kept from each chain.")] = 1000,
     seed: Annotated[int, typer.Option(metavar="N", help="Decides every random draw.")] = 1,
-    workers: Workers = None,
-    out: Out = None,
-    csv: Csv = False,
-    as_json: Json = False,
     **reading: Any,
 ) -> None:
-    from herders.experiments.cli.output import progress_bar
     from herders.experiments.jobs.fit import work as fits
 
     model = str(context.info_name)
-    with progress_bar() as progress:
-        findings = fits.fit(
-            model,
-            file,
-            covariates=column_names(covariates),
-            form=form,
-            district_effects=district_effects,
-            year_effects=year_effects,
-            predators=_predators(predator),
-            payment=payment,
-            animal_value=animal_value,
-            survey_error=survey_error,
-            chains=chains,
-            draws=draws,
-            seed=seed,
-            workers=workers,
-            out=destination(out, "fit", model, file.name),
-            csv=csv,
-            progress=progress,
-            **reading,
-        )
-    show_with_warnings(findings, as_json)
+    job = partial(
+        fits.fit,
+        model,
+        file,
+        covariates=column_names(covariates),
+        form=form,
+        district_effects=district_effects,
+        year_effects=year_effects,
+        predators=_predators(predator),
+        payment=payment,
+        animal_value=animal_value,
+        survey_error=survey_error,
+        chains=chains,
+        draws=draws,
+        seed=seed,
+        **reading,
+    )
+    show_with_warnings(flags.run(job, "fit", model, file.name), flags.json)

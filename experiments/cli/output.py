@@ -4,7 +4,7 @@ import json
 import math
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from typing import Any
 
@@ -56,13 +56,6 @@ def progress_bar() -> Iterator[Progress]:
         finally:
             if tasks:
                 display.stop()
-
-
-def perform(study: Callable[..., Findings], *given: Any, as_json: bool, **options: Any) -> None:
-    """Run a study under a progress bar, and show what it found."""
-    with progress_bar() as progress:
-        findings = study(*given, progress=progress, **options)
-    show(findings, as_json=as_json)
 
 
 def show(findings: Findings, *, as_json: bool) -> None:

@@ -1,21 +1,12 @@
 """The commands for the published models."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from herders.experiments.cli.options import (
-    Csv,
-    Json,
-    Out,
-    Plugins,
-    ScenarioName,
-    Set,
-    Workers,
-    checked_changes,
-    destination,
-)
+from herders.experiments.cli.options import RESULTS, Flags, ScenarioName, takes
 
 if TYPE_CHECKING:
     from herders.inputs.settings.schema import S, Settings
@@ -50,74 +41,47 @@ def _print_template(settings: "Settings", heading: str, as_json: bool) -> None:
 
 
 @commands.command()
-def optimize(
-    scenario: ScenarioName,
-    assignments: Set = None,
-    plugins: Plugins = None,
-    out: Out = None,
-    as_json: Json = False,
-    csv: Csv = False,
-) -> None:
+@takes("set", "plugin", *RESULTS)
+def optimize(flags: Flags, scenario: ScenarioName) -> None:
     """The best path for one owner of all the reindeer, from the scenario's starting herd."""
-    changes = checked_changes(scenario, assignments, plugins)
-    from herders.experiments.cli.output import show
-    from herders.experiments.jobs.optimize.work import optimize as solve
+    changes = flags.changes(scenario)
+    from herders.experiments.jobs.optimize.work import optimize
 
-    folder = destination(out, "optimize", scenario)
-    show(solve(scenario, changes, out=folder, csv=csv), as_json=as_json)
+    flags.perform(partial(optimize, scenario, changes), "optimize", scenario)
 
 
 @commands.command()
-def moose(
-    file: File = None,
-    assignments: Set = None,
-    template: Template = False,
-    out: Out = None,
-    as_json: Json = False,
-    csv: Csv = False,
-) -> None:
+@takes("set", *RESULTS)
+def moose(flags: Flags, file: File = None, template: Template = False) -> None:
     """Moose hunting under five rules, and what a wolf pack costs."""
     from herders.analysis.hunting.moose.settings import HEADING, MooseSettings
 
-    settings = _checked(MooseSettings, file, assignments)
+    settings = _checked(MooseSettings, file, flags.set)
     if template:
-        _print_template(settings, HEADING, as_json)
-        return
-    from herders.experiments.cli.output import show
-    from herders.experiments.jobs.moose.work import moose as solve
+        return _print_template(settings, HEADING, flags.json)
+    from herders.experiments.jobs.moose.work import moose
 
-    folder = destination(out, "moose", *([file.name] if file else []))
-    show(solve(settings, out=folder, csv=csv), as_json=as_json)
+    return flags.perform(partial(moose, settings), "moose", *([file.name] if file else []))
 
 
 @commands.command()
-def deer(
-    file: File = None,
-    assignments: Set = None,
-    template: Template = False,
-    out: Out = None,
-    as_json: Json = False,
-    csv: Csv = False,
-    workers: Workers = None,
-) -> None:
+@takes("set", *RESULTS, "workers")
+def deer(flags: Flags, file: File = None, template: Template = False) -> None:
     """The best harvest of roe and fallow deer on one estate."""
     from herders.analysis.hunting.deer.settings import HEADING, DeerSettings
 
-    settings = _checked(DeerSettings, file, assignments)
+    settings = _checked(DeerSettings, file, flags.set)
     if template:
-        _print_template(settings, HEADING, as_json)
-        return
-    from herders.experiments.cli.output import progress_bar, show
-    from herders.experiments.jobs.deer.work import deer as solve
+        return _print_template(settings, HEADING, flags.json)
+    from herders.experiments.jobs.deer.work import deer
 
-    folder = destination(out, "deer", *([file.name] if file else []))
-    with progress_bar() as progress:
-        found = solve(settings, out=folder, csv=csv, workers=workers, progress=progress)
-    show(found, as_json=as_json)
+    return flags.perform(partial(deer, settings), "deer", *([file.name] if file else []))
 
 
 @commands.command()
+@takes(*RESULTS, "workers")
 def reproduce(
+    flags: Flags,
     studies: Annotated[
         list[str] | None,
         typer.Argument(
@@ -125,16 +89,8 @@ def reproduce(
             help="commons, optimal, moose, deer or predators. By default, all.",
         ),
     ] = None,
-    out: Out = None,
-    as_json: Json = False,
-    csv: Csv = False,
-    workers: Workers = None,
 ) -> None:
     """Set published tables and figures beside ours. Fails if any that should match does not."""
-    from herders.experiments.cli.output import progress_bar, show
-    from herders.experiments.jobs.reproduce.work import reproduce as compute
+    from herders.experiments.jobs.reproduce.work import reproduce
 
-    folder = destination(out, "reproduce", *(studies or ()))
-    with progress_bar() as progress:
-        found = compute(studies, out=folder, csv=csv, workers=workers, progress=progress)
-    show(found, as_json=as_json)
+    flags.perform(partial(reproduce, studies), "reproduce", *(studies or ()))

@@ -5,29 +5,16 @@ from typing import Annotated
 
 import typer
 
-from herders.experiments.cli.options import (
-    Cluster,
-    Csv,
-    Json,
-    Out,
-    PerHerder,
-    Plugins,
-    ScenarioName,
-    Set,
-    Workers,
-    checked_changes,
-    destination,
-)
+from herders.experiments.cli.options import BATCH, RESULTS, Flags, PerHerder, ScenarioName, takes
 
 commands = typer.Typer()
 
 
 @commands.command()
+@takes("set", "plugin", "json")
 def scenarios(
+    flags: Flags,
     name: Annotated[str | None, typer.Argument(help="A preset, or a file to fill in.")] = None,
-    assignments: Set = None,
-    plugins: Plugins = None,
-    as_json: Json = False,
 ) -> None:
     """List the presets, or print one as a commented file to edit."""
     from herders.abm.scenario.loading import load_scenario
@@ -35,75 +22,62 @@ def scenarios(
     from herders.experiments.jobs import scenarios as presets
 
     if name is not None:
-        changes = checked_changes(name, assignments, plugins)
-        if as_json:
+        changes = flags.changes(name)
+        if flags.json:
             print_json(load_scenario(name, changes).table())
         else:
             print_utf8(presets.scenario_file(name, changes))
     else:
         note = "To edit one: herders scenarios commons > mine.toml"
-        print_listing("Presets", presets.scenarios(), note, as_json=as_json)
+        print_listing("Presets", presets.scenarios(), note, as_json=flags.json)
 
 
 @commands.command()
+@takes("set", "plugin", *BATCH)
 def run(
+    flags: Flags,
     scenario: ScenarioName,
-    assignments: Set = None,
     replicate: Annotated[
         int | None, typer.Option(metavar="K", help="Replay this replicate alone, counting from 0.")
     ] = None,
     per_herder: PerHerder = False,
-    plugins: Plugins = None,
-    out: Out = None,
-    csv: Csv = False,
-    workers: Workers = None,
-    cluster: Cluster = None,
-    as_json: Json = False,
 ) -> None:
     """Simulate a scenario, and set the outcome beside theory."""
-    changes = checked_changes(scenario, assignments, plugins)
-    from herders.experiments.cli.output import perform
+    changes = flags.changes(scenario)
     from herders.experiments.jobs.run.work import run
 
-    study = partial(run, scenario, changes, replicate=replicate, per_herder=per_herder)
-    folder = destination(out, scenario)
-    perform(study, out=folder, csv=csv, workers=workers, cluster=cluster, as_json=as_json)
+    job = partial(run, scenario, changes, replicate=replicate, per_herder=per_herder)
+    flags.perform(job, scenario)
 
 
 @commands.command()
+@takes("set", "plugin", *RESULTS)
 def equilibrium(
+    flags: Flags,
     scenario: ScenarioName,
-    assignments: Set = None,
     verify: Annotated[
         bool, typer.Option("--verify", help="Check them by one herder's full best reply.")
     ] = False,
-    plugins: Plugins = None,
-    out: Out = None,
-    csv: Csv = False,
-    as_json: Json = False,
 ) -> None:
     """Solve the steady states: commons, cooperation and open access."""
-    changes = checked_changes(scenario, assignments, plugins)
-    from herders.experiments.cli.output import progress_bar, show
+    changes = flags.changes(scenario)
     from herders.experiments.jobs.equilibrium.work import equilibrium
 
-    folder = destination(out, "equilibrium", scenario) if out or csv else None
-    with progress_bar():
-        findings = equilibrium(scenario, changes, verify=verify, out=folder, csv=csv)
-    show(findings, as_json=as_json)
+    name = ("equilibrium", scenario) if flags.csv else ()  # nothing is saved unless asked for
+    flags.perform(partial(equilibrium, scenario, changes, verify=verify), *name)
 
 
 @commands.command()
+@takes("csv", "json")
 def report(
+    flags: Flags,
     folder: Annotated[str, typer.Argument(metavar="DIR", help="A results folder.")],
     figures: Annotated[
         str | None, typer.Option(metavar="FORMAT", help="Also save each figure: svg, pdf or png.")
     ] = None,
-    csv: Csv = False,
-    as_json: Json = False,
 ) -> None:
     """Redraw a results folder's report, from the folder alone."""
     from herders.experiments.cli.output import show
     from herders.experiments.reports.publish import report
 
-    show(report(folder, figures=figures, csv=csv), as_json=as_json)
+    show(report(folder, figures=figures, csv=flags.csv), as_json=flags.json)

@@ -7,21 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from herders.experiments.cli.options import (
-    Cluster,
-    Csv,
-    Json,
-    More,
-    Out,
-    Plugins,
-    Ranges,
-    ScenarioName,
-    Set,
-    Workers,
-    checked_changes,
-    destination,
-    varied,
-)
+from herders.experiments.cli.options import BATCH, Flags, More, Ranges, ScenarioName, takes, varied
 from herders.experiments.cli.table_flags import reads_table
 from herders.inputs.errors import InputError
 
@@ -47,26 +33,20 @@ def _variants(
 
 
 @commands.command()
-def demo(
-    assignments: Set = None,
-    out: Out = None,
-    csv: Csv = False,
-    workers: Workers = None,
-    cluster: Cluster = None,
-    as_json: Json = False,
-) -> None:
+@takes("set", *BATCH)
+def demo(flags: Flags) -> None:
     """The commons, cooperation, and the policies between them, in one report."""
-    changes = checked_changes("commons", assignments, None)
-    from herders.experiments.cli.output import perform
+    changes = flags.changes("commons")
     from herders.experiments.jobs.demo.work import demo
 
-    work = partial(demo, out=destination(out, "demo"), csv=csv, workers=workers, cluster=cluster)
-    perform(work, changes, as_json=as_json)
+    flags.perform(partial(demo, changes), "demo")
 
 
 @commands.command()
 @reads_table
+@takes("set", "plugin", *BATCH)
 def brief(
+    flags: Flags,
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="A field table, or 'example' for a made-up one.")
     ],
@@ -82,29 +62,22 @@ def brief(
             metavar="POLICIES", help="The policies in force while the data were gathered."
         ),
     ] = None,
-    assignments: Set = None,
-    plugins: Plugins = None,
-    out: Out = None,
-    csv: Csv = False,
-    workers: Workers = None,
-    cluster: Cluster = None,
-    as_json: Json = False,
     **reading: Any,
 ) -> None:
     """From a district's counts to a two-page brief on which policy helps, and how surely."""
-    changes, variants = checked_changes(None, assignments, plugins), _variants(names, more, tries)
-    from herders.experiments.cli.output import perform
+    changes, variants = flags.changes(), _variants(names, more, tries)
     from herders.experiments.jobs.brief.work import brief
 
-    folder = destination(
-        out, "brief", file.name, *filter(None, [re.sub(r"\W+", "-", district or "")[:40]])
+    job = partial(brief, file, district, variants or None, changes, under=under, **reading)
+    flags.perform(
+        job, "brief", file.name, *filter(None, [re.sub(r"\W+", "-", district or "")[:40]])
     )
-    work = partial(brief, under=under, out=folder, csv=csv, workers=workers, cluster=cluster)
-    perform(work, file, district, variants or None, changes, as_json=as_json, **reading)
 
 
 @commands.command()
+@takes("set", "plugin", *BATCH)
 def compare(
+    flags: Flags,
     scenario: ScenarioName,
     names: With = None,
     more: More = None,
@@ -113,26 +86,19 @@ def compare(
         str | None,
         typer.Option(metavar="METRIC", help="present_value, or under doubt total_value, if unset."),
     ] = None,
-    assignments: Set = None,
-    plugins: Plugins = None,
-    out: Out = None,
-    csv: Csv = False,
-    workers: Workers = None,
-    cluster: Cluster = None,
-    as_json: Json = False,
 ) -> None:
     """Run variants against the same predators and winters, and rank them."""
-    changes = checked_changes(scenario, assignments, plugins)
-    from herders.experiments.cli.output import perform
+    changes = flags.changes(scenario)
     from herders.experiments.jobs.compare.work import compare
 
-    folder = destination(out, "compare", scenario)
-    work = partial(compare, rank_by=rank_by, out=folder, csv=csv, workers=workers, cluster=cluster)
-    perform(work, scenario, _variants(names, more, tries), changes, as_json=as_json)
+    job = partial(compare, scenario, _variants(names, more, tries), changes, rank_by=rank_by)
+    flags.perform(job, "compare", scenario)
 
 
 @commands.command()
+@takes("set", "plugin", *BATCH)
 def tune(
+    flags: Flags,
     scenario: ScenarioName,
     vary: Ranges,
     more: More = None,
@@ -146,21 +112,11 @@ def tune(
         str | None, typer.Option(metavar="BOUND", help="A bound such as 'public_cost<=0'.")
     ] = None,
     generations: Annotated[int, typer.Option(metavar="N", help="The most rounds of search.")] = 15,
-    assignments: Set = None,
-    plugins: Plugins = None,
-    out: Out = None,
-    csv: Csv = False,
-    workers: Workers = None,
-    cluster: Cluster = None,
-    as_json: Json = False,
 ) -> None:
     """Search numeric settings for the best value of a metric."""
-    changes = checked_changes(scenario, assignments, plugins)
-    from herders.experiments.cli.output import perform
+    changes = flags.changes(scenario)
     from herders.experiments.jobs.tune.work import tune
 
-    folder = destination(out, "tune", scenario)
-    work = partial(tune, out=folder, csv=csv, workers=workers, cluster=cluster)
-    goal = {"maximize": maximize, "minimize": minimize, "subject_to": subject_to}
-    given = scenario, varied(vary, more), changes
-    perform(work, *given, generations=generations, as_json=as_json, **goal)
+    goal: dict[str, Any] = {"maximize": maximize, "minimize": minimize, "subject_to": subject_to}
+    job = partial(tune, scenario, varied(vary, more), changes, generations=generations, **goal)
+    flags.perform(job, "tune", scenario)
