@@ -73,7 +73,7 @@ def sensitivity(
 ) -> None:
     """Find how much of a metric's variance each key explains (Sobol indices)."""
     changes = flags.changes(scenario)
-    from herders.experiments.jobs.sensitivity.work import sensitivity
+    from herders.experiments.jobs.sensitivity import sensitivity
 
     job = partial(sensitivity, scenario, varied(vary, more), metric, changes, samples=samples)
     flags.perform(job, "sensitivity", scenario)

@@ -45,7 +45,7 @@ def _print_template(settings: "Settings", heading: str, as_json: bool) -> None:
 def optimize(flags: Flags, scenario: ScenarioName) -> None:
     """The best path for one owner of all the reindeer, from the scenario's starting herd."""
     changes = flags.changes(scenario)
-    from herders.experiments.jobs.optimize.work import optimize
+    from herders.experiments.jobs.optimize import optimize
 
     flags.perform(partial(optimize, scenario, changes), "optimize", scenario)
 
@@ -59,7 +59,7 @@ def moose(flags: Flags, file: File = None, template: Template = False) -> None:
     settings = _checked(MooseSettings, file, flags.set)
     if template:
         return _print_template(settings, HEADING, flags.json)
-    from herders.experiments.jobs.moose.work import moose
+    from herders.experiments.jobs.moose import moose
 
     return flags.perform(partial(moose, settings), "moose", *([file.name] if file else []))
 
@@ -73,7 +73,7 @@ def deer(flags: Flags, file: File = None, template: Template = False) -> None:
     settings = _checked(DeerSettings, file, flags.set)
     if template:
         return _print_template(settings, HEADING, flags.json)
-    from herders.experiments.jobs.deer.work import deer
+    from herders.experiments.jobs.deer import deer
 
     return flags.perform(partial(deer, settings), "deer", *([file.name] if file else []))
 
@@ -91,6 +91,6 @@ def reproduce(
     ] = None,
 ) -> None:
     """Set published tables and figures beside ours. Fails if any that should match does not."""
-    from herders.experiments.jobs.reproduce.work import reproduce
+    from herders.experiments.jobs.reproduce import reproduce
 
     flags.perform(partial(reproduce, studies), "reproduce", *(studies or ()))

@@ -37,7 +37,7 @@ def _variants(
 def demo(flags: Flags) -> None:
     """The commons, cooperation, and the policies between them, in one report."""
     changes = flags.changes("commons")
-    from herders.experiments.jobs.demo.work import demo
+    from herders.experiments.jobs.demo import demo
 
     flags.perform(partial(demo, changes), "demo")
 

@@ -1,1 +1,1 @@
-"""One folder for each thing that a person does: its work, its findings and its page."""
+"""What a person does. Each job writes a results folder, and its findings read only that."""

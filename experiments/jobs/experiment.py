@@ -34,13 +34,13 @@ def experiment(
     if name not in (names := ready_experiments()):
         raise InputError(f"{name}: no such experiment; {suggest(name, names)}")
     if name == LYNX_COST:
-        from herders.experiments.jobs.lynx_cost.work import lynx_cost
+        from herders.experiments.jobs.lynx_cost import lynx_cost
 
         return lynx_cost(
             changes, out=out, csv=csv, workers=workers, cluster=cluster, progress=progress
         )
     if name == RECOVERY:
-        from herders.experiments.jobs.recovery.work import recovery
+        from herders.experiments.jobs.recovery import recovery
 
         return recovery(changes, out=out, csv=csv)
     from herders.experiments.jobs.sweep.work import plan_sweep

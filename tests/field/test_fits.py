@@ -18,8 +18,8 @@ from herders.analysis.bayes.recovery import draw_panel
 from herders.analysis.bayes.sampling import Sampling, effective_draws, rhat
 from herders.analysis.plots import fits as plots
 from herders.experiments.cli.main import app
-from herders.experiments.jobs.reproduce.studies import predators as predator_study
-from herders.experiments.jobs.reproduce.studies.predators import TRUTH
+from herders.experiments.jobs.studies import predators as predator_study
+from herders.experiments.jobs.studies.predators import TRUTH
 from herders.experiments.progress import silent
 
 # Compiling takes ten times as long as sampling, and fits of the same size share one compilation.

@@ -4,7 +4,7 @@ from herders.abm.scenario.loading import load_scenario
 from herders.analysis.optimal import ipopt
 from herders.analysis.optimal.best_reply import check, verify
 from herders.analysis.theory.equilibria import solve
-from herders.experiments.jobs.equilibrium import verification
+from herders.experiments.jobs.equilibrium.work import best_reply_blocks
 from herders.experiments.reports.page import Text
 from herders.inputs.errors import HerdersError
 
@@ -23,7 +23,7 @@ def test_nobody_gains_by_leaving_nash_and_everybody_by_leaving_cooperation(count
     assert found["nash"]["best_herd"] == pytest.approx(found["nash"]["herd"], rel=1e-4)
     assert found["cooperative"]["gain"] > 0.05
     assert found["cooperative"]["best_herd"] > 1.2 * found["cooperative"]["herd"]
-    (table,) = verification.blocks(found)
+    (table,) = best_reply_blocks(found)
     assert [row[-1] for row in table.rows] == ["stays", "leaves"]
 
 
@@ -79,9 +79,7 @@ def test_a_wrong_equilibrium_is_found_out(preset):
     solved.nash = solve(scenario.changed({"herders.all.count": 6})).nash
     found = verify(scenario, solved)
     assert found["nash"]["gain"] > 1e-3
-    assert any(
-        "no equilibrium" in b.text for b in verification.blocks(found) if isinstance(b, Text)
-    )
+    assert any("no equilibrium" in b.text for b in best_reply_blocks(found) if isinstance(b, Text))
 
 
 @pytest.mark.parametrize(
@@ -96,7 +94,7 @@ def test_a_wrong_equilibrium_is_found_out(preset):
 def test_a_state_that_cannot_be_checked_says_why(changes, state, reason):
     found = checks(changes)
     assert found[state]["gain"] is None
-    assert any(reason in b.text for b in verification.blocks(found) if isinstance(b, Text))
+    assert any(reason in b.text for b in best_reply_blocks(found) if isinstance(b, Text))
 
 
 def test_a_failed_solve_gives_no_gain(monkeypatch):

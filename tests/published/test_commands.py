@@ -9,10 +9,10 @@ import pytest
 
 from herders.analysis.optimal import ipopt
 from herders.experiments.cli.main import main
-from herders.experiments.jobs.deer.work import deer
-from herders.experiments.jobs.reproduce.studies import moose as moose_study
-from herders.experiments.jobs.reproduce.study import compare
-from herders.experiments.jobs.reproduce.work import reproduce
+from herders.experiments.jobs.deer import deer
+from herders.experiments.jobs.reproduce import reproduce
+from herders.experiments.jobs.studies import moose as moose_study
+from herders.experiments.jobs.studies.study import compare
 from herders.experiments.reports.publish import open_results
 from herders.inputs.errors import HerdersError
 

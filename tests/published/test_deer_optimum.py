@@ -10,10 +10,9 @@ import pytest
 from herders.analysis.hunting.deer.estate import CLASSES, Estate
 from herders.analysis.optimal import ipopt
 from herders.experiments.batches.pool import Pool
-from herders.experiments.jobs.deer.page import RECONSTRUCTED
-from herders.experiments.jobs.deer.work import deer
-from herders.experiments.jobs.reproduce.studies import deer as study
-from herders.experiments.jobs.reproduce.study import verdicts
+from herders.experiments.jobs.deer import RECONSTRUCTED, deer
+from herders.experiments.jobs.studies import deer as study
+from herders.experiments.jobs.studies.study import verdicts
 from herders.experiments.progress import silent
 from herders.inputs.errors import HerdersError
 

@@ -6,8 +6,8 @@ from scipy.optimize import minimize
 
 from herders.analysis.hunting.moose import growth, rules
 from herders.analysis.hunting.moose.settings import MooseSettings
-from herders.experiments.jobs.moose.work import moose
-from herders.experiments.jobs.reproduce.work import reproduce
+from herders.experiments.jobs.moose import moose
+from herders.experiments.jobs.reproduce import reproduce
 from herders.experiments.reports.page import Text
 
 SATURATING = {"functional_response": 0.5, "predation": 3.0}

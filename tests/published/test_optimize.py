@@ -5,9 +5,9 @@ from herders.abm.scenario.loading import load_scenario
 from herders.analysis.optimal import owner
 from herders.analysis.optimal.replay import replayed_value
 from herders.analysis.theory.equilibria import solve
-from herders.experiments.jobs.optimize.work import optimize
-from herders.experiments.jobs.reproduce.studies.optimal import PATH
-from herders.experiments.jobs.reproduce.studies.reindeer import NOK_PER_EURO, PREDATION
+from herders.experiments.jobs.optimize import optimize
+from herders.experiments.jobs.studies.optimal import PATH
+from herders.experiments.jobs.studies.reindeer import NOK_PER_EURO, PREDATION
 from herders.experiments.reports.page import Text
 from herders.inputs.errors import InputError
 

@@ -4,8 +4,8 @@ import pytest
 
 from herders.abm.scenario.loading import load_scenario
 from herders.analysis.theory.equilibria import solve
-from herders.experiments.jobs.reproduce.studies.reindeer import PREDATION
-from herders.experiments.jobs.reproduce.work import reproduce
+from herders.experiments.jobs.reproduce import reproduce
+from herders.experiments.jobs.studies.reindeer import PREDATION
 
 
 @pytest.fixture(scope="module")

@@ -1,18 +1,24 @@
-"""What a sweep's folder tells."""
+"""What a sweep's folder tells, in words, tables and figures."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
 
+from herders.analysis.metrics import METRICS
+from herders.analysis.plots import sweeps as plots
+from herders.analysis.plots.sweeps import level_name
 from herders.experiments.batches import no_effect
 from herders.experiments.batches.axes import VARIANT
-from herders.experiments.batches.results import Simulated
-from herders.experiments.jobs.sweep.page import page
+from herders.experiments.batches.results import PREMISE, Simulated
 from herders.experiments.jobs.sweep.summary import Summary
-from herders.experiments.reports.page import Page
+from herders.experiments.reports.page import Block, Chart, Page, Table, Text
 from herders.inputs.settings.keys import merge, nest
+
+_MOST_LINES, _MOST_ROWS, _MOST_ROWS_PRINTED = 6, 150, 30
+_SPREAD = "Means, with one standard deviation of the runs either side."
+_THEORY = "Theory, where it has an answer, is the steady state without chance, weather or doubt."
 
 
 class Sweep(Simulated):
@@ -63,4 +69,87 @@ class Sweep(Simulated):
         return Summary(self.folder)
 
     def page(self) -> Page:
-        return page(self, self.summary, self.warnings)
+        summary, keys = self.summary, list(self.summary.axes)
+        table = summary.table(*keys[:2]).dropna(subset="runs")
+        question = [Text(summary.view["question"])] if summary.view["question"] else []
+        cautions = [*self.failure_blocks(), *(Text(text, warning=True) for text in self.warnings)]
+        blocks = [*cautions, *question, *_charts(summary), _table(summary, table)]
+        title = summary.view["title"] or f"Sweep of {self.name}"
+        return Page(title, _finding(summary, table), [*blocks, PREMISE])
+
+
+def _place(table: pd.DataFrame, levels: object) -> str:
+    values = levels if isinstance(levels, tuple) else (levels,)
+    pairs = zip(table.index.names, values, strict=True)
+    return " and ".join(f"{key} = {level_name(value)}" for key, value in pairs)
+
+
+def _finding(summary: Summary, table: pd.DataFrame) -> str:
+    sentences = [f"{table['runs'].sum():,.0f} runs."]
+    for name in summary.metrics[:2]:
+        metric, means = METRICS[name], table[name]
+        low, high = metric.format(means.min()), metric.format(means.max())
+        if means.isna().all():
+            continue
+        if low == high:
+            sentences.append(f"{metric.heading} is {low} throughout.")
+        else:
+            sentences.append(
+                f"{metric.heading} goes from {low}, at {_place(table, means.idxmin())}, "
+                f"to {high}, at {_place(table, means.idxmax())}."
+            )
+    return " ".join(sentences)
+
+
+def _table(summary: Summary, table: pd.DataFrame) -> Table:
+    keys, shown = table.index.names, table.iloc[:: -(-len(table) // _MOST_ROWS)].reset_index()
+    rows = [
+        [
+            *(level_name(row[key]) for key in keys),
+            *(METRICS[name].format(row[name]) for name in summary.metrics),
+            f"{row['runs']:,.0f}",
+        ]
+        for row in shown.to_dict("records")
+    ]
+    header = [*keys, *(METRICS[name].heading for name in summary.metrics), "Runs"]
+    note = "A long or sampled axis, if any, is pooled at the nearest level. runs.parquet has all."
+    return Table("Means", header, rows, note, in_terminal=len(rows) <= _MOST_ROWS_PRINTED)
+
+
+def _unfit_for_lines(axis: plots.Scale) -> tuple[bool, bool, int]:
+    return len(axis["levels"]) > _MOST_LINES, axis["numeric"], len(axis["levels"])
+
+
+def _charts(summary: Summary) -> list[Block]:
+    axes, metrics, theory = list(summary.axes.values()), summary.metrics, summary.theory
+    charts: list[Block] = []
+    if len(axes) == 2:
+        few, many = sorted(axes, key=_unfit_for_lines)
+        if len(few["levels"]) <= _MOST_LINES:
+            draw = partial(plots.lines, many, _series(summary, few["key"], many["key"]), metrics)
+            charts.append(Chart("lines", f"Against {many['key']}", f"{_SPREAD} {_THEORY}", draw))
+    if len(axes) >= 2:
+        table = summary.table(axes[0]["key"], axes[1]["key"])
+        caption = "Colours are simulated means. "
+        caption += f"Contours are theory. {_THEORY}" if len(axes) == 2 else "Other keys are pooled."
+        draw = partial(plots.heat_maps, axes[0], axes[1], table, theory, metrics)
+        charts.append(Chart("heat_map", f"{axes[0]['key']} and {axes[1]['key']}", caption, draw))
+    if len(axes) != 2:
+        for number, axis in enumerate(axes, 1):
+            key = axis["key"]
+            series = {
+                "Simulated": (summary.table(key), theory.set_index(key) if len(theory) else theory)
+            }
+            caption = f"{_SPREAD} {_THEORY if len(axes) == 1 else 'Other keys are pooled.'}"
+            draw = partial(plots.lines, axis, series, metrics)
+            charts.append(Chart(f"lines_{number}", f"Against {key}", caption, draw))
+    return charts
+
+
+def _series(summary: Summary, few: str, many: str) -> dict[str, tuple[pd.DataFrame, pd.DataFrame]]:
+    table, theory, series = summary.table(*summary.axes), summary.theory, {}
+    for level in summary.axes[few]["levels"]:
+        own = theory[theory[few] == level].set_index(many) if len(theory) else theory
+        name = level if isinstance(level, str) else f"{few} = {level_name(level)}"
+        series[name] = (table[table.index.get_level_values(few) == level].droplevel(few), own)
+    return series

@@ -20,15 +20,18 @@ from herders.analysis.bayes.panels import POPULATION_DISTRICTS, YEARS
 from herders.analysis.bayes.posterior import interval, sample_posterior
 from herders.analysis.bayes.sampling import Sampling
 from herders.analysis.differences import mean_interval
+from herders.analysis.plots import fits as plots
 from herders.analysis.tables.table import read_field_table
 from herders.analysis.theory.equilibria import solve
 from herders.experiments.batches.plan import Batch, Family
 from herders.experiments.batches.pool import Pool
+from herders.experiments.batches.results import PREMISE, Simulated
 from herders.experiments.batches.runner import running
 from herders.experiments.jobs.field_table import field_rows
-from herders.experiments.jobs.lynx_cost.findings import LynxCost
 from herders.experiments.progress import Progress, silent
+from herders.experiments.reports.page import Block, Chart, Page, Table, Text
 from herders.experiments.reports.publish import publish
+from herders.experiments.reports.wording import figure, with_interval
 from herders.experiments.store import parts
 from herders.experiments.store.folder import Destination, ResultsFolder
 from herders.inputs.errors import HerdersError, InputError, require
@@ -36,6 +39,75 @@ from herders.inputs.errors import HerdersError, InputError, require
 # Districts' areas and lynx levels are uniform between these multiples of the scenario's (assumed).
 _SPREAD = (0.5, 1.5)
 _LEAST_YEARS = 2 * len(YEARS)  # the herds settle before their records begin
+_IN_ANIMALS = {
+    "population_model": "Harvest lost, by the population model",
+    "harvest_model": "Harvest lost, by the harvest model",
+    "harvest_lost": "True harvest lost in the long run",
+    "killed": "True animals killed",
+}
+_WHY = Text(
+    "The population model measures what a family group takes from one year's growth, at a given "
+    "density. The harvest model compares districts whose herds are the same size. Neither lets the "
+    "herd itself shrink. Where herders hold their herds steady, that misses little. Where they "
+    "slaughter fixed shares of a crowded herd, lynx thin it, and the animals that are left are "
+    "heavier, die less often and cost less to keep.",
+    title="Why they can differ",
+    in_terminal=True,
+)
+
+
+class LynxCost(Simulated):
+    """Costs are a year's, for the whole pasture, of one lynx family group."""
+
+    def to_json(self) -> dict[str, Any]:
+        return dict(self.folder.read_json("lynx_cost.json"))
+
+    def page(self) -> Page:
+        found = self.to_json()
+        pastures = found["pastures"]
+        labels = _IN_ANIMALS | {"profit_lost": "True market profit lost, NOK"}
+        rows = [
+            [label, *(with_interval(pasture[key]) for pasture in pastures.values())]
+            for key, label in labels.items()
+        ]
+        rows.append(["Animals per 10 km²", *(figure(own["density"]) for own in pastures.values())])
+        note = (
+            f"Means with 95% intervals. Each model is fitted to {POPULATION_DISTRICTS} simulated "
+            f"districts over {len(YEARS)} years, which differ in area and in lynx. The true "
+            "values are from paired runs. On the well-managed pasture herders hold the "
+            "cooperative herd."
+        )
+        header = ["", *(name.capitalize() for name in pastures)]
+        blocks: list[Block] = [
+            *(Text(warning, warning=True) for warning in found["warnings"]),
+            Table("A year's cost of one more lynx family group", header, rows, note),
+            Chart(
+                "lynx-cost",
+                "Estimated and true",
+                "Estimates from the field table are blue, and the truth is black. Lines are 95% "
+                "intervals.",
+                lambda: plots.lynx_costs(self.costs),
+            ),
+            _WHY,
+            PREMISE,
+        ]
+        finding = " ".join(_finding(name, pasture) for name, pasture in pastures.items())
+        return Page("A lynx family group's cost, estimated and true", finding, blocks)
+
+    @property
+    def costs(self) -> pd.DataFrame:
+        """One row a pasture and measure, in animals: `mean`, `low` and `high`."""
+        return pd.DataFrame(
+            {"pasture": name, "measure": key, "label": label, "estimated": key.endswith("_model")}
+            | {side: pasture[key][side] for side in ("mean", "low", "high")}
+            for name, pasture in self.to_json()["pastures"].items()
+            for key, label in _IN_ANIMALS.items()
+        )
+
+    @property
+    def field_table(self) -> pd.DataFrame:
+        """The districts' records, to which the models were fitted, with each one's `pasture`."""
+        return self.folder.read_table("field_table")
 
 
 def lynx_cost(
@@ -171,3 +243,16 @@ def _estimate(model: str, records: pd.DataFrame, sampling: Sampling) -> tuple[di
     posterior = sample_posterior(design, sampling)
     lost = interval(costs.harvest_lost(posterior, "lynx")) | {"rhat": posterior.rhat}
     return lost, "; ".join(posterior.faults())
+
+
+def _finding(name: str, pasture: Mapping[str, Any]) -> str:
+    by_growth, by_harvest, true = (
+        figure(pasture[key]["mean"])
+        for key in ("population_model", "harvest_model", "harvest_lost")
+    )
+    profit = pasture["profit_lost"]["mean"]
+    return (
+        f"On the {name} pasture the two models put the harvest lost at {by_growth} and "
+        f"{by_harvest} animals a year. The true loss is {true}, and profit "
+        f"{'falls' if profit > 0 else 'rises'} by {figure(abs(profit))} NOK."
+    )

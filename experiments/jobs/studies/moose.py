@@ -13,7 +13,7 @@ from herders.analysis.hunting.moose.rules import (
 )
 from herders.analysis.hunting.moose.settings import MooseSettings
 from herders.analysis.plots import hunting as plots
-from herders.experiments.jobs.reproduce.study import Cell, StudyResults, compare
+from herders.experiments.jobs.studies.study import Cell, StudyResults, compare
 from herders.experiments.progress import Progress
 from herders.experiments.reports.page import Block, Chart
 

@@ -15,7 +15,7 @@ import pandas as pd
 from herders.experiments.progress import Progress
 from herders.experiments.reports.page import Block
 
-STUDIES = ("commons", "optimal", "moose", "deer", "predators")  # modules under studies/
+STUDIES = ("commons", "optimal", "moose", "deer", "predators")  # modules beside this one
 
 NUMBER = ["study", "case", "quantity", "published"]  # what tells one published number from another
 REPRODUCED, NOT_REPRODUCED = "reproduced", "not reproduced"
@@ -58,7 +58,7 @@ def compare(
     ours = None if computed is None or not math.isfinite(computed) else float(computed)
     allowed = max(absolute, relative * abs(published))
     ok = ours is not None and bool(abs(ours - published) <= allowed)
-    limits = [f"{100 * relative:g}%"] * bool(relative) + [f"{absolute:g}"] * bool(absolute)
+    limits = [f"{size:g}{sign}" for size, sign in ((100 * relative, "%"), (absolute, "")) if size]
     return Cell(case, quantity, float(published), ours, ok, unit, " or ".join(limits), note)
 
 
@@ -90,4 +90,4 @@ class Study(Protocol):
 
 
 def load_study(name: str) -> Study:
-    return cast(Study, importlib.import_module(f"{__package__}.studies.{name}"))
+    return cast(Study, importlib.import_module(f"{__package__}.{name}"))

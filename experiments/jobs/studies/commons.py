@@ -14,9 +14,9 @@ from herders.abm.scenario.worlds import Worlds
 from herders.analysis.plots import herding as plots
 from herders.analysis.theory.equilibria import solve
 from herders.analysis.theory.state import State
-from herders.experiments.jobs.reproduce.studies import reindeer
-from herders.experiments.jobs.reproduce.studies.reindeer import PREDATION
-from herders.experiments.jobs.reproduce.study import Cell, StudyResults, compare
+from herders.experiments.jobs.studies import reindeer
+from herders.experiments.jobs.studies.reindeer import PREDATION
+from herders.experiments.jobs.studies.study import Cell, StudyResults, compare
 from herders.experiments.progress import Progress
 from herders.experiments.reports.page import Block, Chart
 

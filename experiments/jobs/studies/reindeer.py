@@ -10,7 +10,7 @@ import pandas as pd
 from herders.abm.arrays.classes import CLASSES, FLOWS, HERD
 from herders.abm.scenario.scenario import Scenario
 from herders.analysis.theory.state import State
-from herders.experiments.jobs.reproduce.study import Cell, compare
+from herders.experiments.jobs.studies.study import Cell, compare
 from herders.experiments.progress import Progress
 from herders.inputs.settings.keys import dotted
 

@@ -10,7 +10,7 @@ from herders.analysis.bayes import costs
 from herders.analysis.bayes.recovery import recover
 from herders.analysis.bayes.sampling import RHAT_LIMIT, Sampling
 from herders.analysis.plots import fits as plots
-from herders.experiments.jobs.reproduce.study import Cell, StudyResults, compare
+from herders.experiments.jobs.studies.study import Cell, StudyResults, compare
 from herders.experiments.progress import Progress
 from herders.experiments.reports.page import Block, Chart, Text
 from herders.inputs.errors import require

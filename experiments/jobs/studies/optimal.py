@@ -11,9 +11,9 @@ from herders.analysis.optimal import owner
 from herders.analysis.plots import herding as plots
 from herders.analysis.theory.equilibria import solve
 from herders.analysis.theory.state import State
-from herders.experiments.jobs.reproduce.studies import reindeer
-from herders.experiments.jobs.reproduce.studies.reindeer import NOK_PER_EURO, PREDATION, SHIFTS
-from herders.experiments.jobs.reproduce.study import Cell, StudyResults
+from herders.experiments.jobs.studies import reindeer
+from herders.experiments.jobs.studies.reindeer import NOK_PER_EURO, PREDATION, SHIFTS
+from herders.experiments.jobs.studies.study import Cell, StudyResults
 from herders.experiments.progress import Progress
 from herders.experiments.reports.page import Block, Chart, Table
 

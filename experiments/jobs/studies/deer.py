@@ -13,9 +13,8 @@ from herders.analysis.hunting.deer.settings import DeerSettings
 from herders.analysis.hunting.deer.summary import summarise
 from herders.analysis.plots import hunting as plots
 from herders.experiments.batches.pool import Pool
-from herders.experiments.jobs.deer.page import RECONSTRUCTED
-from herders.experiments.jobs.deer.work import search
-from herders.experiments.jobs.reproduce.study import Cell, StudyResults, compare
+from herders.experiments.jobs.deer import RECONSTRUCTED, search
+from herders.experiments.jobs.studies.study import Cell, StudyResults, compare
 from herders.experiments.progress import Progress
 from herders.experiments.reports.page import Block, Chart, Table, Text
 from herders.inputs.settings.toml import load_settings

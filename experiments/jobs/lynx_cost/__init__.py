@@ -1,1 +1,0 @@
-"""`herders experiment lynx-cost`."""
