@@ -1,11 +1,11 @@
 """Settings from TOML, and back to a commented file that reads the same."""
 
+import json
 import re
 from collections.abc import Mapping
+from datetime import date, time
 from pathlib import Path
 from typing import Any
-
-import tomlkit
 
 from herders.inputs.errors import InputError
 from herders.inputs.files.text import read_text
@@ -86,6 +86,8 @@ def _fits_one_line(settings: Settings) -> bool:
 
 def toml_value(value: Any) -> str:
     """One value on one line, as a file or ``--set`` takes it."""
+    if isinstance(value, float | int):
+        return str(value).lower()  # which also spells true, false, inf and nan
     if isinstance(value, Settings):
         value = value.table()
     if isinstance(value, dict):
@@ -93,4 +95,8 @@ def toml_value(value: Any) -> str:
         return "{ " + ", ".join(pairs) + " }"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(toml_value, value)) + "]"
-    return str(tomlkit.item(value).as_string())
+    if isinstance(value, date | time):
+        return value.isoformat().replace("+00:00", "Z")
+    if not isinstance(value, str):
+        raise InputError(f"{value!r:.60}: TOML has no such value; give a number, text or a list")
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")  # as TOML escapes
