@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from herders.abm.model import PastureModel
 
 
-class Holding:
+class Herds:
     """What a strategy may know of one herder, by world, or of a group, by (herder, world)."""
 
     model: "PastureModel"
@@ -64,8 +64,8 @@ class Holding:
     @property
     def fine(self) -> Quantity:
         """The fine on each animal above quota, given who around her now keeps the agreement."""
-        watch = self.model.watch
-        return 0.0 if watch is None else watch.fine[self.rows]
+        enforcement = self.model.enforcement
+        return 0.0 if enforcement is None else enforcement.fine[self.rows]
 
     def uniform(self, purpose: str) -> Array:
         """Her own draw between 0 and 1 for this year and purpose."""
@@ -82,7 +82,7 @@ class Holding:
         return sampler(label, 1, self.rows)[0]
 
 
-class Group(Holding):
+class Group(Herds):
     """Herders who follow one strategy with the same settings."""
 
     def __init__(self, model: "PastureModel", name: str, rows: slice) -> None:
@@ -96,8 +96,8 @@ class Group(Holding):
         """Take up the settings now in force. A new strategy starts with no memory."""
         previous, self.strategy = self.strategy, self.model.settings.herders[self.name]
         if type(previous) is not type(self.strategy):
-            for holding in (self, *self.members):
-                holding.memory.clear()
+            for herds in (self, *self.members):
+                herds.memory.clear()
 
     def prepare(self, autumn: Autumn) -> None:
         with blaming(f"strategy '{self.strategy.strategy}'", autumn.year):
@@ -124,9 +124,9 @@ class Group(Holding):
         return class_totals(herds)[:, None], class_totals(herds * self.model.rates)[:, None]
 
     @property
-    def everyone(self) -> Holding:
+    def everyone(self) -> Herds:
         """The same view of all herders on the pasture."""
-        view = Holding()
+        view = Herds()
         view.model, view.rows = self.model, slice(0, len(self.model.herder_list))
         return view
 
@@ -136,7 +136,7 @@ class Group(Holding):
         return best[self.rows], value[self.rows]
 
 
-class Herder(Holding, mesa.Agent):
+class Herder(Herds, mesa.Agent):
     """One herder, in every world at once."""
 
     def __init__(self, model: "PastureModel", group: Group, row: int) -> None:

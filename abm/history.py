@@ -11,33 +11,43 @@ from herders.abm.arrays.compiled.totals import class_totals, total
 from herders.abm.herder import Herder
 from herders.abm.parameters.measures import long_run_years
 from herders.abm.parameters.nature import SPECIES
-from herders.abm.scenario.worlds import Worlds
+from herders.abm.scenario.worlds import Worlds, Yardstick
 from herders.abm.strategies.autumn import Autumn
+from herders.inputs.errors import HerdersError
 
 if TYPE_CHECKING:
     from herders.abm.model import PastureModel
 
 
+_MONEY = ("revenue", "cost", "transfers", "fines")
+_OWN_COLUMNS = {
+    *("point", "replicate", "variant", "district", "year", "calendar_year", "area", "area_km2"),
+    *("density", "discount", "harvest", "count", "profit", "income", "weight", "herd", "groups"),
+    *(*_MONEY, *HERD, *FLOWS),
+    *(f"{kind}_{measure}" for kind in CLASSES for measure in ("rate", "weight")),
+    *(f"{kind}_{flow}" for kind in HERD for flow in FLOWS),
+    *(f"killed_by_{species}" for species in SPECIES),
+}
+
+
 class History:
     """The pasture's totals for every year and world, and each herder's fortunes over the run."""
 
-    def __init__(self, worlds: Worlds, per_herder: bool = False) -> None:
-        self.worlds, self.per_herder = worlds, per_herder
+    def __init__(self, worlds: Worlds, per_herder: bool, yardstick: Yardstick) -> None:
+        self.worlds, self.per_herder, self.yardstick = worlds, per_herder, yardstick
         self.years = 0
         self._totals: dict[str, Array] = {}  # by (year, ..., world), with room for years to come
         self._herders: dict[str, list[Quantity]] = defaultdict(list)
         years = worlds.points[0].years
         self._long_run_after = years - long_run_years(years)
-        self._observed: tuple[str, ...] = ()
+        self._observed: dict[str, None] = {}  # the columns that parts have declared
         self.discount: Quantity = 1.0  # the weight of the next year to be recorded
         self.collapsed = np.zeros(len(worlds), dtype=bool)
         self.present_income: Quantity = 0.0  # NOK by (herder, world)
         self.long_run_animals: Quantity = 0.0  # summed over the long run, by (herder, world)
 
     def record(self, model: "PastureModel", autumn: Autumn) -> None:
-        accounts, watch = model.accounts, model.watch
-        observed = model.pasture.observed()
-        self._observed = tuple(observed)
+        accounts, observed = model.accounts, model.observed()
         year = {
             "area": model.settings.pasture.tens_of_km2,
             "discount": self.discount,
@@ -49,12 +59,12 @@ class History:
             "killed": model.killed_by_species,
             "revenue": total(accounts.revenue),
             "cost": total(accounts.cost),
-            "transfers": total(accounts.transfers) if model.settings.policy else 0.0,
-            "fines": total(accounts.fines_paid) if watch else 0.0,
-            "keepers": total(watch.keeps) / len(watch.keeps) if watch else 0.0,
-            **observed,
-            **{predator.species: predator.family_groups for predator in model.predators},
+            "transfers": accounts.all_transfers,
+            "fines": total(accounts.fines_paid) if model.enforcement else 0.0,
         }
+        for name in (name for name in observed if name not in self._observed):
+            self._declare(name)
+        year |= {name: observed.get(name, np.nan) for name in self._observed}
         if len(model.groups) > 1:
             year["groups"] = [total(model.animals[group.rows]) for group in model.groups]
         for name, value in year.items():
@@ -66,9 +76,18 @@ class History:
         self.years += 1
         self.collapsed = self.collapsed | (autumn.density < model.settings.pasture.collapse_density)
         self.present_income = self.present_income + self.discount * accounts.income
-        self.discount = self.discount * model.settings.economy.discount_factor
+        self.discount = self.discount * (1 / (1 + self.yardstick.discount_rate))
         if self.years > self._long_run_after:
             self.long_run_animals = self.long_run_animals + model.animals
+
+    def _declare(self, name: str) -> None:
+        """Begin a part's column, which has no value in the years before."""
+        if name in _OWN_COLUMNS or not str(name).isidentifier():
+            raise HerdersError(f"observed() cannot name a column {name!r}; choose another word")
+        self._observed[name] = None
+        self._totals[name] = np.full(
+            (self.years + self.worlds.points[0].years, len(self.worlds)), np.nan
+        )
 
     def _with_room(self, name: str, value: Quantity) -> Array:
         """The series of `name`, made longer if the model is stepped past its last year."""
@@ -82,13 +101,15 @@ class History:
     def columns(self, after: int = 0, some: slice = slice(None)) -> dict[str, Array]:
         """Name → values by (year, world), from the year after `after` on, for `some` worlds.
 
-        Animals and money are per 10 km², but `harvest` and `count` are for the whole pasture.
+        Animals are per 10 km² of that year's pasture, but `harvest` and `count` are in all. Money
+        is the whole pasture's, per 10 km² of the yardstick's area.
         """
         series = {name: kept[after : self.years, ..., some] for name, kept in self._totals.items()}
         area, herd, killed = series["area"], series["herd"], series["killed"]
+        first_area = (self.yardstick.tens_of_km2 + np.zeros(len(self.worlds)))[some]
         columns = {"density": series["density"]}
-        columns["profit"] = (series["revenue"] - series["cost"]) / area
-        columns |= {name: series[name] / area for name in ("revenue", "cost", "transfers", "fines")}
+        columns["profit"] = (series["revenue"] - series["cost"]) / first_area
+        columns |= {name: series[name] / first_area for name in _MONEY}
         columns["income"] = columns["profit"] + columns["transfers"]
         series["killed"] = killed[:, 0] + killed[:, 1] + killed[:, 2]
         for i, kind in enumerate(CLASSES):
@@ -98,8 +119,9 @@ class History:
             columns |= {f"{HERD[i]}_{flow}": series[flow][:, i] / area for flow in FLOWS}
         for i, species in enumerate(SPECIES):
             kills = killed[:, i, 0] + killed[:, i, 1] + killed[:, i, 2]
-            columns |= {f"killed_by_{species}": kills / area, species: series[species]}
-        columns |= {name: series[name] for name in (*self._observed, "keepers", "discount")}
+            columns[f"killed_by_{species}"] = kills / area
+        columns |= {name: series[name] for name in (*self._observed, "discount")}
+        columns["area_km2"] = 10 * area
         gone = series["slaughtered"] + series["died"] + series["killed"]
         for name, animals in (("harvest", series["slaughtered"]), ("count", herd - gone)):
             columns[name] = np.maximum(animals[:, 0] + animals[:, 1] + animals[:, 2], 0.0)
@@ -131,7 +153,7 @@ def _herder_year(model: "PastureModel") -> dict[str, Quantity]:
         "income",
     ):
         year[name] = getattr(model.accounts, name)
-    return year | {"keeps": model.watch.keeps if model.watch else 0.0}
+    return year | {"keeps": model.enforcement.keeps if model.enforcement else 0.0}
 
 
 def _replicate(model: "PastureModel") -> int:

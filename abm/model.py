@@ -13,22 +13,19 @@ from herders.abm.arrays.classes import NOTHING, Array, ByClass, Quantity, around
 from herders.abm.arrays.compiled.elementary import exp_in_place
 from herders.abm.arrays.compiled.totals import class_totals, total
 from herders.abm.arrays.draws import Draws
-from herders.abm.community.agreement import Watch
+from herders.abm.community.agreement import Enforcement
 from herders.abm.community.network import Neighbours
 from herders.abm.herder import Group
 from herders.abm.history import History, YearCollector
 from herders.abm.money import accounts
 from herders.abm.money.accounts import Accounts, weigh
-from herders.abm.money.aftermath import Aftermath
+from herders.abm.money.terminal_value import TerminalValue
 from herders.abm.money.terms import NO_TERMS, Terms
-from herders.abm.nature.icing import Icing
-from herders.abm.nature.lichen import Lichen
 from herders.abm.nature.pasture import Pasture
 from herders.abm.nature.predation import usual_predation
-from herders.abm.nature.predators import Predator, share_out_kills
-from herders.abm.nature.weather import Weather
 from herders.abm.parameters.nature import SPECIES
 from herders.abm.policies.situation import Situation
+from herders.abm.predator import Predator, share_out_kills
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.start import starting_herds
 from herders.abm.scenario.worlds import Calendar, Worlds
@@ -64,34 +61,29 @@ class PastureModel(mesa.Model):
         self.herders = AgentSet(self.herder_list, random=self.random)
         predators = [Predator(self, species, self.draws) for species in SPECIES]
         self.predators = AgentSet(predators, random=self.random)
-        processes = [
-            Lichen(settings.lichen),
-            Icing(self.draws, self.calendar.icing_years),
-            Weather(self.draws),
-        ]
-        self.pasture = Pasture(settings, processes)
+        self.pasture = Pasture(settings, self.draws, self.calendar.icing_years)
         self.accustomed = settings  # with the prices and policies that habits formed under
         self.predation = NOTHING  # the usual kill rates
         self.quota: Quantity | None = None
         self.adapt()
 
         # The state of a year, in the order in which it comes about.
-        spring = starting_herds(settings, self.quota, self.worlds)
+        spring = starting_herds(self.calendar.start, self.quota, self.worlds)
         self.spring: Array = self.draws.whole("first herds", spring)  # females and males
         none = np.zeros((3, *spring.shape[1:]))
         self.herd: Array = np.array([none[0], *self.spring])  # in summer
         self.animals: Array = none[0]  # that herd's three classes together
         self.terms = self.accustomed_terms = NO_TERMS
-        self.watch: Watch | None = None
+        self.enforcement: Enforcement | None = None  # of the agreement, if there is one
         self.chosen: Array = none  # the rates that herders hand in
         self.rates: Array = FINNMARK_RATES.by_class().array() + none  # those carried out
         self.slaughtered = self.died = self.killed = self.left = none
         self.spared: Array = none  # the animals that go into the winter
-        self.killed_by_species: Array = np.zeros((len(SPECIES), 3, self.worlds))
+        self._kill_rates: list[Array] = self.predators.map("kill_rate")
         self.accounts = Accounts(none[0], none[0])
 
-        self.history = History(worlds, per_herder)
-        self._aftermath: Aftermath | None = None  # takes the history's place after the run
+        self.history = History(worlds, per_herder, self.calendar.yardstick)
+        self._terminal: TerminalValue | None = None  # takes the history's place after the run
         self.datacollector = YearCollector(self.history) if collect else None
 
     def register_agent(self, agent: mesa.Agent) -> None:
@@ -111,20 +103,41 @@ class PastureModel(mesa.Model):
         self.settle_accounts(autumn)
         self.record(autumn)
 
-    def carry_on(self) -> Array:
-        """The present value in year 1 of all market profit after the run, in NOK per 10 km².
+    def terminal_values(self) -> Array:
+        """The present values in year 1 of all market profit, and of all income, after the run.
 
-        It steps on without recording, so the model is spent afterwards. The value is NaN with no
-        discounting, and where a user's strategy or policy cannot go past the last year.
+        They are in NOK per 10 km², by world. It steps on without recording, so the model is spent
+        afterwards. They are NaN with no discounting, and where a plug-in fails past the last year.
         """
-        rate = self.settings.economy.discount_rate + np.zeros(self.worlds)
-        self._aftermath = aftermath = Aftermath(self.year, rate, self.history.discount)
+        rate = self.calendar.yardstick.discount_rate + np.zeros(self.worlds)
+        self._terminal = terminal = TerminalValue(self.year, rate, self.history.discount)
         try:
-            while self.year < aftermath.last_year:
+            while self.year < terminal.last_year:
                 self.step()
         except HerdersError:
-            return np.full(self.worlds, np.nan)
-        return aftermath.value
+            return np.full((2, self.worlds), np.nan)
+        return terminal.value + np.zeros((2, 1))
+
+    def carry_on(self) -> Array:
+        """The first of the `terminal_values`."""
+        return self.terminal_values()[0]
+
+    @property
+    def watch(self) -> Enforcement | None:
+        """Another name for `enforcement`."""
+        return self.enforcement
+
+    @property
+    def killed_by_species(self) -> Array:
+        """The latest winter's kills by (species, class, world). Only records need them."""
+        return share_out_kills(self.draws, class_totals(self.killed), self._kill_rates)
+
+    def observed(self) -> dict[str, Quantity]:
+        """The yearly columns that the parts declare."""
+        columns = {"keepers": self.enforcement.keepers if self.enforcement else 0.0}
+        for part in (self.pasture, *self.predators):
+            columns |= part.observed()
+        return columns
 
     @property
     def icing(self) -> Quantity:
@@ -143,7 +156,7 @@ class PastureModel(mesa.Model):
         settings = self.settings
         self.predation = usual_predation(settings.predators, settings.policy)
         self.quota = self.calendar.quota(self.year)
-        self.pasture.adapt(settings)
+        self.pasture.adapt(settings, settings.nature)
         self.accustomed = self.calendar.accustomed(self.year)
         if settings.network != self.neighbours.network:
             self.neighbours = Neighbours(settings.network, settings.herder_count, settings.seed)
@@ -170,13 +183,15 @@ class PastureModel(mesa.Model):
         self.terms, self.accustomed_terms = (
             self._offered(rules, density, vital.weight) for rules in (settings, self.accustomed)
         )
-        self.watch, allowed = None, None
+        self.enforcement, allowed = None, None
         if self.terms.limit is not None:
             allowed = total(self.terms.limit + np.zeros_like(self.animals)) / area
         if settings.agreement is not None:
-            self.watch = Watch(settings.agreement, self.quota, self.herd, self.neighbours)
+            self.enforcement = Enforcement(
+                settings.agreement, self.quota, self.herd, self.neighbours
+            )
         self.chosen = np.empty_like(self.herd)
-        lichen = self.pasture.observed().get("lichen")
+        lichen = self.pasture.lichen
         return Autumn(
             self.year,
             settings,
@@ -231,13 +246,12 @@ class PastureModel(mesa.Model):
         self.left = self.left - self.died
 
     def lose_to_predators(self) -> None:
-        rates = self.predators.map("kill_rate")
+        rates = self._kill_rates = self.predators.map("kill_rate")
         risk = rates[0] + rates[1] + rates[2]
         if self.draws.stochastic:
             luck = self.draws.normal("exposure", len(self.herder_list))
             risk = risk * around_one(luck, self.settings.predators.exposure_variation, exp_in_place)
         self.killed = self.draws.binomial("kills", self.left, risk)
-        self.killed_by_species = share_out_kills(self.draws, class_totals(self.killed), rates)
         self.left = self.left - self.killed
 
     def grow_up(self) -> None:
@@ -256,13 +270,16 @@ class PastureModel(mesa.Model):
             terms = self.situation(autumn.density, kilos, usual=False).terms()
             flows = self.slaughtered, self.spared, self.died, self.killed
             paid = accounts.transfers(terms, self.animals, kilos, *flows)
-        fines = (self.watch.paid, self.watch.received) if self.watch else ()
+        fines = (self.enforcement.paid, self.enforcement.received) if self.enforcement else ()
         cost = economy.unit_cost(autumn.vital.density) * self.animals
         self.accounts = Accounts(economy.meat_price * kilos, cost, paid, *fines)
 
     def record(self, autumn: Autumn) -> None:
-        if self._aftermath is not None:
-            self._aftermath.add(total(self.accounts.profit) / self.settings.pasture.tens_of_km2)
+        if self._terminal is not None:
+            profit, paid = total(self.accounts.profit), self.accounts.all_transfers
+            self._terminal.add(
+                np.array([profit, profit + paid]) / self.history.yardstick.tens_of_km2
+            )
             return
         self.history.record(self, autumn)
         self.running = self.year < self.settings.years

@@ -18,14 +18,15 @@ if TYPE_CHECKING:
 
 MONEY = "NOK per 10 km² a year"
 WEALTH = "NOK per 10 km²"
-TOTAL_VALUE = "total_value"
+TOTAL_VALUE, TOTAL_INCOME = "total_value", "total_income"
+FOR_EVER = (TOTAL_VALUE, TOTAL_INCOME)  # the metrics that need the years after the run
 
 
 @dataclass(frozen=True)
 class Record:
     """`some` of a history's worlds, as a metric reads them. `years` are their columns.
 
-    `afterwards` is the present value of market profit after the last year, if it was worked out.
+    `afterwards` are the terminal values of market profit and of income, if they were worked out.
     """
 
     history: "History"
@@ -76,8 +77,12 @@ def _present(label: str, meaning: str, column: str, *, emptying: bool = True) ->
     return Metric(label, WEALTH, 0, meaning, lambda record: record.discounted(column), emptying)
 
 
-def _total_value(record: Record) -> Array | None:
-    return None if record.afterwards is None else record.discounted("profit") + record.afterwards
+def _for_ever(label: str, meaning: str, column: str, row: int) -> Metric:
+    def compute(record: Record) -> Array | None:
+        later = record.afterwards
+        return None if later is None else record.discounted(column) + later[row]
+
+    return Metric(label, WEALTH, 0, f"{meaning}; none without discounting", compute)
 
 
 def _gini(record: Record) -> Array:
@@ -109,12 +114,11 @@ METRICS = {
         for c in CLASSES
     },
     "lichen": Metric("Lichen", "kg per hectare", 0, "The winter pasture's stock, if there is one"),
-    TOTAL_VALUE: Metric(
-        "Total value",
-        WEALTH,
-        0,
-        "Discounted market profit over the run and ever after; none without discounting",
-        _total_value,
+    TOTAL_VALUE: _for_ever(
+        "Total value", "Discounted market profit over the run and ever after", "profit", 0
+    ),
+    TOTAL_INCOME: _for_ever(
+        "Total income", "Discounted income over the run and ever after", "income", 1
     ),
     "present_value": _present("Present value", "Discounted market profit over the run", "profit"),
     "present_income": _present("Present income", "Discounted income over the run", "income"),

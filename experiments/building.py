@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from traceback import walk_stack
 
 from herders.abm.model import PastureModel
+from herders.abm.repeatable import require_repeatable
 from herders.abm.scenario.loading import Changes, ScenarioLike, load_scenario
 from herders.abm.scenario.scenario import MAX_REPLICATES, Scenario
 from herders.abm.scenario.worlds import Worlds
@@ -35,6 +36,7 @@ def build_model(
         replicate += _offset_in_batch_run(worlds)
     if replicate < 0 or worlds < 1:
         raise InputError("replicate must be at least 0, and worlds at least 1")
+    require_repeatable(loaded, thorough=False)
     chosen_worlds = worlds_of([loaded], range(replicate, replicate + worlds))
     return PastureModel(chosen_worlds, collect=worlds == 1, per_herder=per_herder)
 
@@ -51,11 +53,13 @@ def _offset_in_batch_run(worlds: int) -> int:
     return 0
 
 
-def worlds_of(points: Sequence[Scenario], replicates: Sequence[int]) -> Worlds:
+def worlds_of(
+    points: Sequence[Scenario], replicates: Sequence[int], base: Scenario | None = None
+) -> Worlds:
     """The worlds, with the cooperative herd worked out if an agreement shares it out."""
     phases = points[0].timeline().values()
     if not any(phase.agreement and phase.agreement.quota is None for phase in phases):
-        return Worlds(points, replicates)
+        return Worlds(points, replicates, base=base)
     solved: dict[str, float] = {}
     females = []
     for point in points:
@@ -65,4 +69,4 @@ def worlds_of(points: Sequence[Scenario], replicates: Sequence[int]) -> Worlds:
         if land not in solved:
             solved[land] = cooperative_females(point)
         females.append(solved[land])
-    return Worlds(points, replicates, females)
+    return Worlds(points, replicates, females, base)

@@ -1,4 +1,4 @@
-"""Users' own strategies and policies: loading them, telling them apart, and sending them on."""
+"""Users' strategies, policies and processes: loading them, telling them apart, sending them on."""
 
 import inspect
 import pickle
@@ -11,6 +11,7 @@ from types import ModuleType
 
 import cloudpickle
 
+from herders.abm.nature.process import PROCESSES
 from herders.abm.policies import POLICIES
 from herders.abm.strategies import STRATEGIES
 from herders.inputs.errors import HerdersError, InputError, in_one_line
@@ -18,13 +19,13 @@ from herders.inputs.files.text import read_text
 from herders.inputs.settings.fingerprint import digest, fingerprint, stands_alone
 from herders.inputs.settings.registry import Registry, is_built_in
 
-_REGISTRIES: tuple[Registry, ...] = (STRATEGIES, POLICIES)
+_REGISTRIES: tuple[Registry, ...] = (STRATEGIES, POLICIES, PROCESSES)
 _PREFIX = "herders_plugin_"
 _ALONE: set[str] = set()  # the loaded files that need no other file or module of the user's
 
 
 def load_plugins(paths: Iterable[str | Path] | None) -> None:
-    """Run Python files that define strategies or policies, so that scenarios can name them."""
+    """Run Python files that define strategies, policies or processes, for scenarios to name."""
     for path in map(Path, paths or ()):
         source = read_text(path)
         name = _PREFIX + digest(source)
@@ -38,7 +39,8 @@ def load_plugins(paths: Iterable[str | Path] | None) -> None:
             _ALONE.add(name)
         if not any(kind.__module__ == name for _, _, kind in _users_classes()):
             raise InputError(
-                f'{path}: defines nothing; write class Mine(Strategy, name="mine") or a Policy'
+                f'{path}: defines nothing; write class Mine(Strategy, name="mine"), or a Policy '
+                "or a Process"
             )
 
 

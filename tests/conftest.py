@@ -11,6 +11,7 @@ from hypothesis import settings
 
 import herders
 from herders.abm.arrays.compiled.jit import COMPILING
+from herders.abm.nature.process import PROCESSES
 from herders.abm.policies import POLICIES
 from herders.abm.strategies import STRATEGIES
 
@@ -127,7 +128,7 @@ def simulate():
 def plugins():
     """A user's strategies and policies, loaded here. Gives the file, for `--plugin`."""
     path = ROOT / "tests" / "fixtures" / "plugins.py"
-    before = [dict(registry.classes) for registry in (STRATEGIES, POLICIES)]
+    before = [dict(registry.classes) for registry in (STRATEGIES, POLICIES, PROCESSES)]
     herders.load_plugins([path])
     yield path
-    STRATEGIES.classes, POLICIES.classes = before
+    STRATEGIES.classes, POLICIES.classes, PROCESSES.classes = before

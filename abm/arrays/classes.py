@@ -61,3 +61,8 @@ def around_one(normal: Quantity, variation: Quantity, exp: Callable = np.exp) ->
     """A lognormal with mean 1 and this coefficient of variation, from a standard normal."""
     log_variance = np.log1p(variation * variation)
     return exp(np.sqrt(log_variance) * normal - 0.5 * log_variance)
+
+
+def persist(anomaly: Quantity, persistence: Quantity, news: Quantity) -> Quantity:
+    """One step of an AR(1) process that stays standard normal, as `news` is."""
+    return persistence * anomaly + np.sqrt(1 - persistence * persistence) * news

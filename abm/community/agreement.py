@@ -3,11 +3,12 @@
 import numpy as np
 
 from herders.abm.arrays.classes import Array, Quantity, ratio
+from herders.abm.arrays.compiled.totals import total
 from herders.abm.community.network import Neighbours
 from herders.abm.parameters.community import Agreement
 
 
-class Watch:
+class Enforcement:
     """Who keeps the agreement this year, and what the others pay them, by (herder, world).
 
     Each animal above quota, with calves and males counted pro rata, costs its owner the fine times
@@ -24,3 +25,8 @@ class Watch:
         above = ratio(np.maximum(females - quota, 0.0), females) * (herd[0] + females + herd[2])
         self.paid = above * self.fine
         self.received = self.keeps * neighbours.sum(above * per_keeper)
+
+    @property
+    def keepers(self) -> Array:
+        """The share of the herders who keep it, by world."""
+        return total(self.keeps) / len(self.keeps)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from herders.abm.arrays.classes import NOTHING, Array, ByClass, Quantity
 from herders.abm.money.terms import Terms
 
@@ -20,6 +22,13 @@ class Accounts:
     @cached_property
     def profit(self) -> Array:
         return self.revenue - self.cost
+
+    @property
+    def all_transfers(self) -> Quantity:
+        """To all herders together, by world."""
+        from herders.abm.arrays.compiled.totals import total  # theory needs no compiler
+
+        return total(self.transfers) if np.ndim(self.transfers) else 0.0
 
     @cached_property
     def income(self) -> Array:

@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from herders.abm.arrays.classes import Quantity
-from herders.abm.nature.pasture import Process
+from herders.abm.nature.process import Process
 from herders.abm.parameters.nature import LichenSettings
 
 _LOG_2 = math.log(2)
@@ -49,22 +49,23 @@ def winter_harm(
     return grazing_harm * (density * lichen.effect * _LOG_2 / lichen.halving_density * patience)
 
 
-class Lichen(Process):
+class Lichen(Process, name="lichen"):
     """One stock for the whole pasture. Without a `[lichen]` table it does nothing."""
 
-    def __init__(self, lichen: LichenSettings | None) -> None:
-        self.log_stock: Quantity = first_log_stock(lichen) if lichen else 0.0
-        self.this_summer: Quantity = np.exp(self.log_stock)
+    def begin(self) -> None:
+        if (lichen := self.tables.lichen) is not None:
+            self.memory["log stock"] = first_log_stock(lichen)
+            self.memory["this summer"] = np.exp(self.memory["log stock"])
 
     def summer(self, capacity: Quantity) -> Quantity:
         if (lichen := self.tables.lichen) is None:
             return capacity
-        self.this_summer = np.exp(self.log_stock)
-        return capacity * capacity_factor(lichen, self.log_stock)
+        self.memory["this summer"] = np.exp(self.memory["log stock"])
+        return capacity * capacity_factor(lichen, self.memory["log stock"])
 
     def regrow(self, spared: Quantity) -> None:
         if (lichen := self.tables.lichen) is not None:
-            self.log_stock = next_log_stock(lichen, self.log_stock, spared)
+            self.memory["log stock"] = next_log_stock(lichen, self.memory["log stock"], spared)
 
     def observed(self) -> dict[str, Quantity]:
-        return {} if self.tables.lichen is None else {"lichen": self.this_summer}
+        return {} if self.tables.lichen is None else {"lichen": self.memory["this summer"]}

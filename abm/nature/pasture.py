@@ -1,73 +1,89 @@
-"""The pasture, and the processes of nature that make one year on it differ from the next."""
+"""The pasture, on which the processes of nature act season by season."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Mapping
+from typing import Any
 
-from herders.abm.arrays.classes import ByClass, Quantity
+import numpy as np
+
+from herders.abm.arrays.classes import TINY, ByClass, Quantity
+from herders.abm.arrays.draws import Draws
 from herders.abm.nature.biology import DensityDependence, VitalRates
+from herders.abm.nature.lichen import Lichen
+from herders.abm.nature.process import Process
+from herders.abm.nature.weather import Icing, Weather
 from herders.abm.parameters.tables import Parameters
+from herders.inputs.errors import HerdersError, blaming
 
-
-class Process:
-    """A part of nature with a state of its own. It overrides the seasons in which it acts."""
-
-    tables: Parameters  # those now in force
-
-    def summer(self, capacity: Quantity) -> Quantity:
-        """This year's capacity, from what it would be without the process."""
-        return capacity
-
-    def calving(self, fertility: Quantity) -> Quantity:
-        """This year's calves per female, likewise."""
-        return fertility
-
-    def winter(self, survival: ByClass, rule: DensityDependence, density: Quantity) -> ByClass:
-        """This winter's survival, likewise."""
-        return survival
-
-    def regrow(self, spared: Quantity) -> None:
-        """End the year, in whose winter animals grazed at the density `spared`."""
-
-    def observed(self) -> dict[str, Quantity]:
-        """Its columns in the yearly table."""
-        return {}
+BUILT_IN = {"lichen": Lichen(), "icing": Icing(), "weather": Weather()}  # in the order of acting
+# The season → the lowest and the highest value that a user's process may give.
+_BOUNDS = {"summer": (TINY, np.inf), "calving": (0, 1), "winter": (0, 1)}
 
 
 class Pasture:
-    """The land. In each season its processes act in the order given."""
+    """The land. The built-in processes act first, and then a user's in the order of their names."""
 
-    def __init__(self, tables: Parameters, processes: Iterable[Process]) -> None:
-        self.processes = list(processes)
+    def __init__(self, tables: Parameters, draws: Draws, icing_years: Collection[int]) -> None:
+        self.draws = draws
+        self.memories: dict[str, dict[str, Any]] = {}
         self.density_dependence = DensityDependence.of(tables)
         self.adapt(tables)
+        self.memories["icing"]["years"] = icing_years
 
-    def adapt(self, tables: Parameters) -> None:
-        self.tables = tables
-        for process in self.processes:
-            process.tables = tables
+    def adapt(self, tables: Parameters, own: Mapping[str, Process] = {}) -> None:
+        """Take up the tables and the user's processes now in force. One that ends is forgotten."""
+        self.tables, self.processes = tables, []
+        before, self.memories = self.memories, {}
+        for name, stated in {**BUILT_IN, **own}.items():
+            memory = self.memories[name] = before.get(name, {})
+            run = {"name": name, "tables": tables, "memory": memory, "draws": self.draws}
+            self.processes.append(process := stated.model_copy(update=run))
+            if name not in before:
+                self._ask(process, "begin")
 
     def summer(self) -> DensityDependence:
         """Begin a year: settle its capacity, and so what any density will do to the animals."""
-        capacity = self.tables.pasture.capacity
-        for process in self.processes:
-            capacity = process.summer(capacity)
+        capacity = self._through("summer", self.tables.pasture.capacity)
         self.density_dependence = DensityDependence.of(self.tables, capacity)
         return self.density_dependence
 
     def calving(self, density: Quantity) -> Quantity:
-        fertility = self.density_dependence.fertility(density)
-        for process in self.processes:
-            fertility = process.calving(fertility)
-        return fertility
+        return self._through("calving", self.density_dependence.fertility(density))
 
     def winter(self, vital: VitalRates) -> ByClass:
-        survival = vital.survival
-        for process in self.processes:
-            survival = process.winter(survival, self.density_dependence, vital.density)
-        return survival
+        return ByClass(
+            *self._through("winter", vital.survival, self.density_dependence, vital.density)
+        )
 
     def regrow(self, spared: Quantity) -> None:
         for process in self.processes:
-            process.regrow(spared)
+            self._ask(process, "regrow", spared)
 
     def observed(self) -> dict[str, Quantity]:
-        return {name: value for p in self.processes for name, value in p.observed().items()}
+        """The processes' columns in the yearly table."""
+        columns: dict[str, Quantity] = {}
+        for process in self.processes:
+            columns |= self._ask(process, "observed")
+        return columns
+
+    @property
+    def lichen(self) -> Quantity | None:
+        """This summer's stock in kg/ha, if there is any."""
+        return self.processes[0].observed().get("lichen")
+
+    def _through(self, season: str, value: Quantity, *given: Any) -> Quantity:
+        for process in self.processes:
+            value = self._ask(process, season, value, *given)
+        return value
+
+    def _ask(self, process: Process, season: str, *given: Any) -> Any:
+        if process.name in BUILT_IN:
+            return getattr(process, season)(*given)
+        with blaming(f"process '{process.name}'", self.draws.year):
+            answer = getattr(process, season)(*given)
+            if season in _BOUNDS:
+                values = ByClass(*answer).array() if season == "winter" else np.array(answer, float)
+                low, high = _BOUNDS[season]
+                if not np.all((values >= low) & (values <= high) & np.isfinite(values)):
+                    allowed = "above 0" if season == "summer" else "between 0 and 1"
+                    raise HerdersError(f"{season}() must return numbers {allowed}")
+            return dict(answer) if season == "observed" else answer

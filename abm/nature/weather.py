@@ -1,23 +1,36 @@
-"""Good and bad summers, calving seasons and winters, which all herders share.
+"""Icing, and good and bad summers, calving seasons and winters, which all herders share.
 
 Each rule leaves its quantity exactly as it was where its variation is 0.
 """
 
 import numpy as np
 
-from herders.abm.arrays.classes import TINY, ByClass, Quantity, around_one, unwrapped
-from herders.abm.arrays.draws import Draws
-from herders.abm.nature.anomalies import persist
+from herders.abm.arrays.classes import TINY, ByClass, Quantity, around_one, persist, unwrapped
 from herders.abm.nature.biology import DensityDependence
-from herders.abm.nature.pasture import Process
+from herders.abm.nature.process import Process
 
 
-class Weather(Process):
+class Icing(Process, name="icing"):
+    """Ice locks the pasture: by chance, and for certain in the years that events name."""
+
+    def winter(self, survival: ByClass, rule: DensityDependence, density: Quantity) -> ByClass:
+        """It replaces the survival that is the mean over icing and ordinary winters."""
+        chance = self.tables.weather.icing_probability
+        iced = 1.0 if self.year in self.memory["years"] else chance
+        if self.draws.stochastic and np.count_nonzero(iced):
+            iced = 1.0 * (self.draws.uniform("icing")[0] < iced)
+        self.memory["iced"] = iced
+        return survival if iced is chance else rule.winter_survival(density, iced)
+
+    def observed(self) -> dict[str, Quantity]:
+        return {"icing": self.memory.get("iced", 0.0)}
+
+
+class Weather(Process, name="weather"):
     """Three independent shocks. Without chance, every year is the usual one."""
 
-    def __init__(self, draws: Draws) -> None:
-        self.draws = draws
-        self.anomaly = self._news("summer")
+    def begin(self) -> None:
+        self.memory["anomaly"] = self._news("summer")
 
     def _news(self, season: str) -> Quantity:
         return unwrapped(self.draws.normal(f"{season} weather")[0])
@@ -28,10 +41,11 @@ class Weather(Process):
     def summer(self, capacity: Quantity) -> Quantity:
         """The log-odds of condition are β·ln(K/X), so a shock to them is a factor on K."""
         weather = self.tables.weather
-        self.anomaly = persist(self.anomaly, weather.persistence, self._news("summer"))
+        anomaly = persist(self.memory["anomaly"], weather.persistence, self._news("summer"))
+        self.memory["anomaly"] = anomaly
         if not self._varies(weather.variation):
             return capacity
-        return capacity * np.exp(weather.variation * self.anomaly / self.tables.pasture.steepness)
+        return capacity * np.exp(weather.variation * anomaly / self.tables.pasture.steepness)
 
     def calving(self, fertility: Quantity) -> Quantity:
         """A shock to the log-odds of calving."""

@@ -1,6 +1,9 @@
-"""The base of every policy."""
+"""The base of every policy, and what a policy declares about itself."""
 
-from typing import Annotated, Any, Self
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, model_validator
 
@@ -8,12 +11,31 @@ from herders.abm.arrays.classes import Quantity
 from herders.abm.money.terms import Terms
 from herders.abm.parameters.measures import MAX_YEARS
 from herders.abm.policies.situation import Situation
-from herders.inputs.settings.registry import Registry, build
+from herders.inputs.settings.registry import Registry
 from herders.inputs.settings.schema import KeyProblem, Settings, setting
 
 
+@dataclass(frozen=True)
+class PolicyTraits:
+    """What the rest of the program may know of a policy without knowing its name."""
+
+    only_pays: bool = False  # so it cannot move herders who follow a set rule
+    on_predators: bool = False  # so it does nothing without them, and its value omits their worth
+    if_idle: Mapping[str, str] = field(default_factory=dict)  # a key, or "" → why it may not matter
+    replaced: Mapping[str, str] = field(default_factory=dict)  # a key → the one that overrides it
+    restarted_by: tuple[str, ...] = ()  # an event that changes one of these keys begins it anew
+    amount: str = ""  # the key without which it does nothing
+    leaves_out: str = ""  # a sentence that must go with any figure for it
+
+
 class Policy(Settings):
-    """Subclass with ``name="..."``, declare its settings as fields, and write `terms`."""
+    """A rule that the state lays down.
+
+    Subclass with ``name="..."``, declare its settings as fields, and write `terms`. One that
+    responds to events also has `review`, and keeps what it remembers in the survey's `memory`.
+    """
+
+    traits: ClassVar[PolicyTraits] = PolicyTraits()
 
     from_year: int = setting(0, "The first year in which it holds", ge=0, le=MAX_YEARS)
     until_year: int | None = setting(
@@ -35,23 +57,27 @@ class Policy(Settings):
     def holds(self, year: int) -> bool:
         return self.from_year <= year and (self.until_year is None or year < self.until_year)
 
+    def begins_anew(self, before: "Policy | None") -> bool:
+        """Whether an event that puts this in the place of `before` starts it from the beginning."""
+        keys = type(self).traits.restarted_by
+        return before is None or any(getattr(self, key) != getattr(before, key) for key in keys)
+
     def terms(self, situation: Situation) -> Terms:
-        """What the policy pays each herder, and any limit on her herd."""
+        """What the policy pays each herder, and any limit on her herd. It must change nothing."""
         return Terms()
 
     def predator_factor(self, species: str) -> Quantity:
         """What the policy multiplies a species' managed level by."""
         return 1.0
 
+    def in_words(self) -> str | None:
+        """What it does, as a phrase for reports. Without one, they use its name."""
+        return None
+
+    def most_animals(self, tens_of_km2: float) -> float:
+        """The most animals that it could leave on a pasture of this size."""
+        return math.inf
+
 
 POLICIES: Registry[Policy] = Registry("policy")
-
-
-def _by_name(tables: Any) -> Any:
-    if not isinstance(tables, dict):
-        return tables
-    built = {name: build(POLICIES.find(name, (name,)), tables[name], name) for name in tables}
-    return dict(sorted(built.items()))
-
-
-Policies = Annotated[dict[str, Policy], BeforeValidator(_by_name)]
+Policies = Annotated[dict[str, Policy], BeforeValidator(POLICIES.build_each)]

@@ -7,13 +7,20 @@ import numpy as np
 from herders.abm.arrays.classes import Array, Quantity, ratio
 from herders.abm.money.terms import Terms
 from herders.abm.parameters.measures import DENSITY
-from herders.abm.policies.base import Policy
+from herders.abm.policies.base import Policy, PolicyTraits
 from herders.abm.policies.situation import Situation
 from herders.inputs.settings.schema import setting
+from herders.inputs.words import number
 
 
 class HerdCap(Policy, name="herd_cap"):
     """The highest expected summer density, or spring count, enforced by extra slaughter."""
+
+    traits = PolicyTraits(
+        if_idle={"": "The herds probably never reach the cap."},
+        replaced={"density": "animals"},
+        restarted_by=("density", "animals", "phase_years"),
+    )
 
     density: float = setting(47.0, "The cap", DENSITY, assumed=True, ge=0, le=10_000)
     animals: float | None = setting(
@@ -30,6 +37,20 @@ class HerdCap(Policy, name="herd_cap"):
         area = situation.settings.pasture.tens_of_km2
         herds = situation.animals
         return Terms(limit=self._limit(situation, herds, situation.density, self.density, area))
+
+    def most_animals(self, tens_of_km2: float) -> float:
+        return self.density * tens_of_km2 if self.animals is None else self.animals
+
+    def in_words(self) -> str:
+        summer = f"{number(self.density)} reindeer per 10 km² in summer"
+        words = [
+            f"a cap of {summer if self.animals is None else f'{number(self.animals)} reindeer'}"
+        ]
+        if self.phase_years > 1:
+            words.append(f"reached in {self.phase_years} years")
+        if self.cut == "largest_first":
+            words.append("largest herds first")
+        return ", ".join(words)
 
     def _limit(
         self, situation: Situation, herds: Array, level: Array, cap: Quantity, unit: Quantity

@@ -1,16 +1,56 @@
-"""Paying for predators, and managing their numbers."""
+"""Paying for predators or for their kills, and managing their numbers."""
 
 from typing import Literal
 
-from herders.abm.arrays.classes import Quantity, ratio
+from herders.abm.arrays.classes import ByClass, Quantity, ratio
 from herders.abm.money.terms import Terms
-from herders.abm.policies.base import Policy
+from herders.abm.parameters.nature import SPECIES
+from herders.abm.parameters.per_class import Amounts
+from herders.abm.policies.base import Policy, PolicyTraits
 from herders.abm.policies.situation import Situation
 from herders.inputs.settings.schema import setting
+from herders.inputs.words import number
+
+ILLEGAL_KILLING = (
+    "Illegal killing of predators is left out, as no data say how it responds to payments."
+)
+
+
+class Compensation(Policy, name="compensation"):
+    """A payment for each animal accepted as killed by a predator."""
+
+    traits = PolicyTraits(only_pays=True, leaves_out=ILLEGAL_KILLING)
+
+    per_animal: Amounts = setting(
+        Amounts(calf=1000, female=2000, male=2000), "Payment per animal", "NOK", assumed=True
+    )
+    share_of_kills: float = setting(1.0, "Share of true kills that is paid for", ge=0, le=1)
+    share_of_deaths: float = setting(
+        0.0, "Share of natural deaths that is wrongly paid for", ge=0, le=1
+    )
+
+    def terms(self, situation: Situation) -> Terms:
+        prices = self.per_animal.by_class()
+        return Terms(
+            per_killed=ByClass(*(price * self.share_of_kills for price in prices)),
+            per_died=ByClass(*(price * self.share_of_deaths for price in prices)),
+        )
+
+    def in_words(self) -> str:
+        prices, share = self.per_animal.by_class(), self.share_of_kills
+        span = " to ".join(dict.fromkeys(map(number, (min(prices), max(prices)))))
+        kills = "a predator kill" if share == 1 else f"for {share:.0%} of predator kills"
+        return f"compensation of {span} NOK {kills}"
 
 
 class PredatorPayment(Policy, name="predator_payment"):
     """A payment for each lynx or wolverine family group present, whatever the losses."""
+
+    traits = PolicyTraits(
+        only_pays=True,
+        if_idle={"": "A payment that herders cannot influence changes no choice."},
+        leaves_out=ILLEGAL_KILLING,
+    )
 
     per_group: float = setting(200_000.0, "Payment per family group", "NOK a year", ge=0, le=1e9)
     split: Literal["equal", "herd_size"] = setting("equal", "How the herders share it")
@@ -25,9 +65,14 @@ class PredatorPayment(Policy, name="predator_payment"):
         per_animal = ratio((1 - share) * payment * (animals > 0), animals)
         return Terms(per_animal=per_animal, lump_sum=share * share * payment)
 
+    def in_words(self) -> str:
+        return f"{number(self.per_group)} NOK a year for each lynx or wolverine family"
+
 
 class PredatorControl(Policy, name="predator_control"):
     """Changes the level that each species is managed at."""
+
+    traits = PolicyTraits(on_predators=True)
 
     lynx: float = setting(1.0, "Multiplies the managed level of lynx", ge=0, le=100)
     wolverine: float = setting(1.0, "Multiplies the managed level of wolverine", ge=0, le=100)
@@ -35,3 +80,8 @@ class PredatorControl(Policy, name="predator_control"):
 
     def predator_factor(self, species: str) -> Quantity:
         return getattr(self, species)
+
+    def in_words(self) -> str:
+        factors = {species: self.predator_factor(species) for species in SPECIES}
+        levels = [f"{species} at {x:.0%}" for species, x in factors.items() if x != 1]
+        return f"{' and '.join(levels) or 'predators at 100%'} of the usual numbers"

@@ -36,6 +36,6 @@ class Event(Settings):
             own_keys = path[2:] if path[0] == "herders" else path[1:2]
             new_group = path[0] == "herders" and len(path) > 1 and path[1] not in groups
             new_land = path[0] == "lichen" and (len(path) == 1 or not has_lichen)
-            fixed = _FIXED_WITHIN_TABLES.intersection(own_keys) or path == ("lichen", "initial")
+            fixed = _FIXED_WITHIN_TABLES.intersection(own_keys) or path[:2] == ("lichen", "initial")
             if path[0] in _FIXED_FOR_A_RUN or fixed or new_group or new_land:
                 yield key

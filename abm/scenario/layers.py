@@ -4,7 +4,8 @@ from difflib import SequenceMatcher
 from string import digits
 from typing import Any
 
-from herders.abm.scenario.doubt import by_dotted_key, unpinned
+from herders.abm.policies import POLICIES
+from herders.abm.scenario.uncertainty import by_dotted_key, unpinned
 from herders.abm.strategies import STRATEGIES
 from herders.inputs.errors import InputError
 from herders.inputs.settings.keys import WHOLE, merge
@@ -16,8 +17,9 @@ def overlay(base: dict[str, Any], layer: dict[str, Any], source: str = "") -> di
     """Merge by key, and drop what the layer makes void.
 
     A group that changes strategy loses the old one's keys, and one way of giving the starting
-    herd replaces the other. `false` lifts the lichen, the agreement, a policy or doubt. Events add
-    to those below, except that an empty list removes them. A key that is set is no longer in doubt.
+    herd replaces the other. `false` lifts the lichen, the agreement, a policy, a process or doubt.
+    Events add to those below, except that an empty list removes them. A key that is set is no
+    longer in doubt.
     """
     merged = merge(base, layer)
     if isinstance(layer.get("events"), list) and layer["events"]:
@@ -41,21 +43,25 @@ def overlay(base: dict[str, Any], layer: dict[str, Any], source: str = "") -> di
             merged["pasture"] = merged["pasture"] | {other: None}
     if _table(layer, "network").get("edges") and "kind" not in layer["network"]:
         merged["network"] = merged["network"] | {"kind": "edge_list"}
-    cap = _table(_table(layer, "policy"), "herd_cap")
-    if "density" in cap and "animals" not in cap:
-        merged["policy"]["herd_cap"] = merged["policy"]["herd_cap"] | {"animals": None}
+    for name, table in _table(layer, "policy").items():
+        kind = POLICIES.classes.get(name)
+        for key, other in kind.traits.replaced.items() if kind else ():
+            if isinstance(table, dict) and key in table and other not in table:
+                merged["policy"][name] = merged["policy"][name] | {other: None}
     for name in ("agreement", "lichen"):
         if isinstance(layer.get(name), bool):
             merged[name] = (base.get(name) or {}) if layer[name] else None
     for table in (merged, _table(merged, "accustomed")):
         if policies := _table(table, "policy"):
             table["policy"] = _without_lifted(policies)
+    if _table(layer, "nature"):
+        merged["nature"] = _without_lifted(merged["nature"])
     if base.get("uncertain") or "uncertain" in layer:
-        merged["uncertain"] = _doubt(base, layer, merged)
+        merged["uncertain"] = _uncertain(base, layer, merged)
     return merged
 
 
-def _doubt(base: dict[str, Any], layer: dict[str, Any], merged: dict[str, Any]) -> Any:
+def _uncertain(base: dict[str, Any], layer: dict[str, Any], merged: dict[str, Any]) -> Any:
     stated = layer.get("uncertain", {})
     if not isinstance(stated, dict):
         return {} if stated is False else stated

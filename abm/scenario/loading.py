@@ -1,9 +1,11 @@
 """Scenarios from presets and files, with their `base` chains and edge lists."""
 
+import logging
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from herders.abm.policies import POLICIES
 from herders.abm.scenario.scenario import Scenario
 from herders.inputs.errors import InputError, suggest
 from herders.inputs.settings.keys import nest
@@ -12,6 +14,8 @@ from herders.inputs.ties import read_edges
 
 PRESET_FOLDER = Path(__file__).with_name("presets")
 MAX_BASES = 20
+
+log = logging.getLogger("herders")
 
 # A preset's name, a file's path, or a scenario already loaded.
 ScenarioLike = str | Path | Scenario
@@ -46,7 +50,7 @@ def lay_over(
     """
     if not isinstance(variant, Mapping):
         return _load(locate(variant), chain=(), below=scenario)
-    return _apply(scenario, nest(variant), str(beside or ""), beside.parent if beside else Path())
+    return _apply(scenario, dict(variant), str(beside or ""), beside.parent if beside else Path())
 
 
 def scenario_from_text(text: str, source: str) -> Scenario:
@@ -100,15 +104,28 @@ def _start(table: dict[str, Any]) -> Scenario:
 
 def _apply(scenario: Scenario, table: dict[str, Any], source: str, folder: Path | None) -> Scenario:
     """Lay `table` over `scenario`. An edge list's file is read now, so the result stands alone."""
-    network = table.get("network")
+    layer = nest(table)
+    network = layer.get("network")
     if not isinstance(network, dict) or "file" not in network:
-        return scenario.changed(table, source)
+        return _noting_conflicts(scenario.changed(table, source), layer)
     key = f"{source}: network.file" if source else "network.file"
     if folder is None:
         raise InputError(f"{key}: other files cannot be read here; list the ties in network.edges")
     if not isinstance(network["file"], str | Path):
         raise InputError(f"{key}: must be a path, in quotes")
     others = {name: value for name, value in network.items() if name != "file"}
-    scenario = scenario.changed(table | {"network": others | {"kind": "complete"}}, source)
+    scenario = scenario.changed(layer | {"network": others | {"kind": "complete"}}, source)
     edges = read_edges(folder / Path(network["file"]).expanduser(), scenario.herder_count)
-    return scenario.changed({"network": {"edges": edges, "kind": others.get("kind", "edge_list")}})
+    tied = {"network": {"edges": edges, "kind": others.get("kind", "edge_list")}}
+    return _noting_conflicts(scenario.changed(tied), layer)
+
+
+def _noting_conflicts(scenario: Scenario, layer: dict[str, Any]) -> Scenario:
+    """Warn where a layer, or an event in it, gives a policy two keys of which one is ignored."""
+    events = scenario.events if layer.get("events") else []
+    for words in (layer, *(nest(event.set) for event in events)):
+        for name, table in (words.get("policy") or {}).items():
+            unused = POLICIES.classes[name].traits.replaced if isinstance(table, dict) else {}
+            for key in (key for key in unused if {key, unused[key]} <= table.keys()):
+                log.warning(f"policy.{name} has both {key} and {unused[key]}, so {key} is ignored.")
+    return scenario

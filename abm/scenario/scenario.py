@@ -5,6 +5,7 @@ from typing import Any, Literal, Self
 
 from pydantic import field_validator, model_validator
 
+from herders.abm.nature.process import Processes
 from herders.abm.parameters.community import Agreement, Network, check_edges
 from herders.abm.parameters.economy import Economy
 from herders.abm.parameters.measures import MAX_HERDERS, MAX_YEARS
@@ -17,14 +18,14 @@ from herders.abm.parameters.nature import (
 )
 from herders.abm.policies.base import Policies
 from herders.abm.scenario.accustomed import PRICES, Accustomed
-from herders.abm.scenario.doubt import Doubt, ends
 from herders.abm.scenario.events import Event
 from herders.abm.scenario.layers import overlay
-from herders.abm.scenario.stacking import stacks
+from herders.abm.scenario.relative import multiplied, separate
+from herders.abm.scenario.stacking import stacks, value_at
+from herders.abm.scenario.uncertainty import Uncertain, ends
 from herders.abm.strategies import STRATEGIES, Strategic, Strategy
-from herders.abm.strategies.customary import Customary
 from herders.inputs.errors import InputError
-from herders.inputs.settings.keys import KeyPath, join_key, nest, split_key
+from herders.inputs.settings.keys import KeyPath, join_key, split_key
 from herders.inputs.settings.registry import build
 from herders.inputs.settings.schema import KeyProblem, Settings, check, setting
 
@@ -56,12 +57,13 @@ class Scenario(Settings):
     economy: Economy = Economy()
     predators: Predators = Predators()
     weather: WeatherSettings = WeatherSettings()
+    nature: Processes = {}  # noqa: RUF012
     herders: dict[str, Strategy] = {"all": Strategic(strategy="strategic")}  # noqa: RUF012
     network: Network = Network()
     agreement: Agreement | None = setting(None, "Quotas that the herders enforce themselves")
     policy: Policies = {}  # noqa: RUF012
     accustomed: Accustomed = Accustomed()
-    uncertain: Doubt = setting({}, "Keys at which each replicate draws a value of its own")
+    uncertain: Uncertain = setting({}, "Keys at which each replicate draws a value of its own")
     events: list[Event] = setting([], "Changes that herders do not foresee", max_length=MAX_EVENTS)
 
     @field_validator("herders", mode="before")
@@ -103,29 +105,28 @@ class Scenario(Settings):
         if self.events or self.first_year:
             self.timeline()
         if self.uncertain:
-            self._check_doubt()
+            self._check_uncertain()
         return self
 
-    def _check_doubt(self) -> None:
-        for key in self.uncertain:
-            if not stacks(self, key):
-                problem = "only a decimal number of a table that the scenario has can be uncertain"
-                self._refuse_unknown(key)
-                raise KeyProblem(("uncertain", key), f"{problem}; add its table, or remove the key")
+    def _check_uncertain(self) -> None:
         certain = self.model_copy(update={"uncertain": {}, "events": []})
-        for end in (0, 1):
-            try:
-                certain.changed({key: ends(doubt)[end] for key, doubt in self.uncertain.items()})
-            except InputError as error:
-                raise KeyProblem("uncertain", str(error)) from None
+        try:
+            for key in (key for key in self.uncertain if not stacks(self, key)):
+                certain._refuse_unknown(key)
+                problem = "only a decimal number of a table that the scenario has can be uncertain"
+                raise KeyProblem(("uncertain", key), f"{problem}; add its table, or remove the key")
+            for end in (0, 1):
+                certain.changed({key: ends(values)[end] for key, values in self.uncertain.items()})
+        except InputError as error:
+            raise KeyProblem("uncertain", str(error)) from None
 
-    def _refuse_unknown(self, key: str) -> None:
+    def _refuse_unknown(self, key: str, source: str = "") -> None:
         """Let a misspelt key get its usual suggestion."""
         try:
-            self.model_copy(update={"uncertain": {}}).changed({key: 1})
+            self.changed({key: 1}, source)
         except InputError as error:
             if "unknown" in str(error) or "no such" in str(error):
-                raise KeyProblem("uncertain", str(error)) from None
+                raise
 
     @property
     def herder_count(self) -> int:
@@ -133,7 +134,15 @@ class Scenario(Settings):
 
     def changed(self, changes: Mapping[str, Any], source: str = "") -> "Scenario":
         """A copy with `changes`, by dotted key or as nested tables. Errors name `source`."""
-        layer = nest(changes)
+        layer, factors = separate(changes)
+        scenario = self._under(layer, source)
+        for factor in factors:
+            if value_at(scenario, key := join_key(factor.path)) is None:
+                scenario._refuse_unknown(key, source)
+            scenario = scenario._under(multiplied(scenario, factor, source), source)
+        return scenario
+
+    def _under(self, layer: dict[str, Any], source: str) -> "Scenario":
         if not layer:
             return self
         # Tables that the layer leaves alone are passed on as they are, and not checked again.
@@ -144,7 +153,7 @@ class Scenario(Settings):
     def accustomed_to(self, base: "Scenario") -> "Scenario":
         """This variant of `base`, with customary herders who are used to the base's prices."""
         groups = (group for phase in self.timeline().values() for group in phase.herders.values())
-        if not any(isinstance(group, Customary) for group in groups):
+        if not any(type(group).traits.has_habits for group in groups):
             return self
         changes: dict[str, Any] = {}
         for name in PRICES:
@@ -165,10 +174,10 @@ class Scenario(Settings):
     def timeline(self) -> dict[int, "Scenario"]:
         """Year → the values that hold from then on, for the start and each year with events.
 
-        Every year in it is a year of the run.
+        Every year in it is a year of the run. A policy that an event brings in begins no earlier.
         """
         current = self.model_copy(update={"events": []}) if self.events else self
-        phases = {0: current._in_run_years()}
+        phases, begun = {0: current._in_run_years()}, dict[str, int]()
         for number, event in sorted(
             enumerate(self.events, 1), key=lambda e: self.run_year(e[1].year)
         ):
@@ -177,11 +186,22 @@ class Scenario(Settings):
             for key in event.unchangeable(current.herders, current.lichen is not None):
                 raise KeyProblem(where, f"{key} cannot change during a run; set it at the start")
             try:
-                current = current.changed(event.set)
+                before, current = current, current.changed(event.set)
             except InputError as error:
                 raise KeyProblem(where, str(error)) from None
-            phases[year] = current._in_run_years()
+            for name, policy in current.policy.items():
+                if policy.begins_anew(before.policy.get(name)):
+                    begun[name] = year
+            phases[year] = current._in_run_years()._no_earlier_than(begun)
         return phases
+
+    def _no_earlier_than(self, begun: Mapping[str, int]) -> "Scenario":
+        later = {
+            name: policy.model_copy(update={"from_year": begun[name]})
+            for name, policy in self.policy.items()
+            if max(policy.from_year, 1) < begun.get(name, 0) and policy.holds(begun[name])
+        }
+        return self.model_copy(update={"policy": self.policy | later}) if later else self
 
     @property
     def icing_years(self) -> set[int]:

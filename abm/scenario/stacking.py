@@ -10,7 +10,7 @@ from typing import Any, get_args
 import numpy as np
 
 from herders.abm.parameters.per_class import PerClass
-from herders.inputs.settings.keys import KeyPath, split_key
+from herders.inputs.settings.keys import TIMES, KeyPath, split_key
 from herders.inputs.settings.schema import Settings
 
 
@@ -27,6 +27,8 @@ def _at(value: Any, path: KeyPath) -> Any:
 def stacks(scenario: Settings, key: str) -> bool:
     """Whether scenarios that differ from this one only in the number at `key` can share a model."""
     path = split_key(key)
+    if path[-1] == TIMES and _at(scenario, path) is None:
+        path = path[:-1]
     table, value = _at(scenario, path[:-1]), _at(scenario, path)
     if value is None and isinstance(table, Settings) and path[-1] in type(table).model_fields:
         return float in get_args(type(table).model_fields[path[-1]].annotation)

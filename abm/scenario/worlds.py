@@ -4,14 +4,15 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from herders.abm.arrays.classes import Array, Quantity
 from herders.abm.arrays.draws import Draws
-from herders.abm.scenario.doubt import Range
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.stacking import stack, with_numbers
+from herders.abm.scenario.uncertainty import Range
 from herders.inputs.errors import InputError
 from herders.inputs.settings.keys import split_key
 
@@ -22,11 +23,13 @@ class Worlds:
 
     The points may differ only in decimal numbers. `cooperative_females` gives, for each, the
     pasture's spring females at the cooperative optimum, which an agreement shares out by default.
+    `base` is the scenario that they are variants of, if any.
     """
 
     points: Sequence[Scenario]
     replicates: Sequence[int] = (0,)
     cooperative_females: Sequence[float] | None = None
+    base: Scenario | None = None
 
     def __len__(self) -> int:
         return len(self.points) * len(self.replicates)
@@ -41,28 +44,46 @@ class Worlds:
 
     @cached_property
     def drawn(self) -> dict[str, Array]:
-        """Each uncertain key's values by world, which follow from the seed and the replicate.
+        """Each uncertain key's values by world, which follow from the seed and the replicate."""
+        return self._draw(self.points)
 
-        An accustomed price takes the place in its range that the market's takes in its own.
-        """
-        doubt = stack([point.uncertain for point in self.points], self.point_of_world)
-        if not doubt:
+    def _draw(self, scenarios: Sequence[Scenario]) -> dict[str, Array]:
+        """An accustomed price takes the place in its range that the market's takes in its own."""
+        if not scenarios[0].uncertain:
             return {}
-        draws, drawn = Draws(self.points[0].seed, self.replicate_of_world), {}
-        for key, values in doubt.items():
-            if isinstance(values, Range):
+        point, drawn = self.point_of_world, {}
+        draws = Draws(self.points[0].seed, self.replicate_of_world)
+        joint = draws.uniform("doubt")[0]
+        for key in scenarios[0].uncertain:
+            values = [scenario.uncertain[key] for scenario in scenarios]
+            if isinstance(values[0], Range):
+                span = stack(values, point)
                 place = draws.uniform(f"doubt: {key.replace('accustomed.', 'economy.')}")[0]
-                drawn[key] = values.low + (values.high - values.low) * place
+                drawn[key] = span.low + (span.high - span.low) * place
             else:
-                drawn[key] = np.array(values)[(draws.uniform("doubt")[0] * len(values)).astype(int)]
+                drawn[key] = np.array(values)[point, (joint * len(values[0])).astype(int)]
         return drawn
 
     def stacked(self, scenarios: Sequence[Scenario]) -> Scenario:
         """One scenario for each point as one, with every world's own numbers."""
+        drawn = self._draw(scenarios)
+        if drawn and len(scenarios) > 1:  # a relative change leaves their lists unlike
+            shared = {"uncertain": scenarios[0].uncertain}
+            scenarios = [scenario.model_copy(update=shared) for scenario in scenarios]
         together = stack(scenarios, self.point_of_world)
-        for key in together.uncertain:
-            together = with_numbers(together, split_key(key), self.drawn[key])
+        for key, values in drawn.items():
+            together = with_numbers(together, split_key(key), values)
         return together
+
+
+class Yardstick(NamedTuple):
+    """What money is measured by, all through a run and in every variant: the base's first values.
+
+    Otherwise a smaller pasture, or more patience, would pass for a gain.
+    """
+
+    tens_of_km2: Quantity
+    discount_rate: Quantity
 
 
 class Calendar:
@@ -83,6 +104,10 @@ class Calendar:
             for year in self._years
         ]
         self.icing_years = worlds.points[0].icing_years
+        self.start = phases[0]  # before any event, and whatever the policies do to the land
+        base = worlds.base and worlds.stacked([worlds.base.timeline()[0]] * len(worlds.points))
+        first = base or self.start
+        self.yardstick = Yardstick(first.pasture.tens_of_km2, first.economy.discount_rate)
 
     def settings(self, year: int) -> Scenario:
         """The same object for as long as nothing changes."""

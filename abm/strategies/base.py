@@ -1,14 +1,27 @@
 """The base of every strategy."""
 
 from abc import abstractmethod
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
 from herders.abm.arrays.classes import ByClass
 from herders.abm.parameters.measures import MAX_HERDERS
 from herders.abm.strategies.autumn import Autumn
-from herders.abm.strategies.sight import Member, Members
+from herders.abm.strategies.views import GroupView, HerderView
 from herders.inputs.settings.registry import Registry
 from herders.inputs.settings.schema import Settings, setting
+
+
+@dataclass(frozen=True)
+class StrategyTraits:
+    """What the rest of the program may know of a strategy without knowing its name."""
+
+    weighs_money: bool = True  # so prices, payments and fines can change her choices
+    has_habits: bool = False  # so only a change from the accustomed terms moves her
+    watches_neighbours: bool = False
+
+
+SET_RULE = StrategyTraits(weighs_money=False)
 
 
 class Strategy(Settings):
@@ -17,6 +30,8 @@ class Strategy(Settings):
     Fields become the group's keys in a scenario. In a sweep, a decimal field may arrive as an
     array by world, so use NumPy (`np.where`) rather than `if`.
     """
+
+    traits: ClassVar[StrategyTraits] = StrategyTraits(watches_neighbours=True)
 
     count: int = setting(20, "Number of herders; 0 removes the group", ge=0, le=MAX_HERDERS)
     strategy: str = setting(..., "The rule by which they choose slaughter rates")
@@ -39,11 +54,11 @@ class Strategy(Settings):
                 return f'it needs strategy = "{name}"'
         return super()._suggest(key)
 
-    def prepare(self, group: Members, autumn: Autumn) -> None:
+    def prepare(self, group: GroupView, autumn: Autumn) -> None:
         """Work out, once a year, whatever the group's members would each work out alike."""
 
     @abstractmethod
-    def choose(self, herder: Member, autumn: Autumn) -> ByClass:
+    def choose(self, herder: HerderView, autumn: Autumn) -> ByClass:
         """The share of each class that she slaughters: numbers, or arrays by world."""
 
     def male_rates(self) -> dict[str, float]:
@@ -58,13 +73,13 @@ class PlannedStrategy(Strategy):
     """
 
     @abstractmethod
-    def plan(self, group: Members, autumn: Autumn) -> ByClass:
+    def plan(self, group: GroupView, autumn: Autumn) -> ByClass:
         """Every member's rates."""
 
-    def prepare(self, group: Members, autumn: Autumn) -> None:
+    def prepare(self, group: GroupView, autumn: Autumn) -> None:
         group.plans[0], group.plans[1], group.plans[2] = self.plan(group, autumn)
 
-    def choose(self, herder: Member, autumn: Autumn) -> ByClass:
+    def choose(self, herder: HerderView, autumn: Autumn) -> ByClass:
         return herder.plan
 
 

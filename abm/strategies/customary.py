@@ -6,10 +6,10 @@ from herders.abm.arrays.classes import ByClass, Quantity, clip, ratio
 from herders.abm.money.valuation import Valuation
 from herders.abm.parameters.per_class import Shares
 from herders.abm.strategies.autumn import Autumn
-from herders.abm.strategies.base import PlannedStrategy
+from herders.abm.strategies.base import PlannedStrategy, StrategyTraits
 from herders.abm.strategies.fixed import FINNMARK_RATES
-from herders.abm.strategies.sight import Members
 from herders.abm.strategies.surplus import slaughter_surplus
+from herders.abm.strategies.views import GroupView
 from herders.inputs.settings.schema import setting
 
 PACE = 0.2  # of the way to the shift that she wants, each year
@@ -19,6 +19,8 @@ _LEAST_NOK = 1e-6
 
 class Customary(PlannedStrategy, name="customary"):
     """Keeps her usual herd and rates, and moves from them as far as a change in money pulls her."""
+
+    traits = StrategyTraits(has_habits=True)
 
     rates: Shares = setting(FINNMARK_RATES, "Her usual rates, which split any surplus by class")
     usual_herd: float = setting(
@@ -44,7 +46,7 @@ class Customary(PlannedStrategy, name="customary"):
         0.0, "Standard deviation of the log herd that all aim for in a year", ge=0, le=1
     )
 
-    def plan(self, group: Members, autumn: Autumn) -> ByClass:
+    def plan(self, group: GroupView, autumn: Autumn) -> ByClass:
         herd, biology = group.herd, autumn.settings.biology
         first = group.memory.setdefault("first herd", herd)
         usual = self.usual_herd * first.female
@@ -79,7 +81,12 @@ class Customary(PlannedStrategy, name="customary"):
         return {"rates.male": self.rates.male}
 
     def _wanted_shift(
-        self, group: Members, autumn: Autumn, now: Valuation, accustomed: Valuation, usual: Quantity
+        self,
+        group: GroupView,
+        autumn: Autumn,
+        now: Valuation,
+        accustomed: Valuation,
+        usual: Quantity,
     ) -> Quantity:
         """The log change in her usual herd that today's money asks for, within ±1.
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from herders.abm.arrays.classes import Array, ByClass, around_one
 from herders.abm.strategies.autumn import Autumn
-from herders.abm.strategies.base import PlannedStrategy
-from herders.abm.strategies.sight import Members
+from herders.abm.strategies.base import PlannedStrategy, StrategyTraits
 from herders.abm.strategies.surplus import slaughter_surplus
+from herders.abm.strategies.views import GroupView
 from herders.inputs.settings.schema import setting
 
 MEMORY = 0.3  # the weight of the latest year in a herder's reputation for earning
@@ -15,6 +15,8 @@ MEMORY = 0.3  # the weight of the latest year in a herder's reputation for earni
 class Imitator(PlannedStrategy, name="imitator"):
     """Now and then adopts, with a small error, the herd size of her best-earning neighbour."""
 
+    traits = StrategyTraits(watches_neighbours=True)
+
     revision_probability: float = setting(
         0.2, "Chance that she looks at her neighbours", "per year", assumed=True, ge=0, le=1
     )
@@ -22,7 +24,7 @@ class Imitator(PlannedStrategy, name="imitator"):
         0.1, "Coefficient of variation of the herd that she adopts", assumed=True, ge=0, le=1
     )
 
-    def plan(self, group: Members, autumn: Autumn) -> ByClass:
+    def plan(self, group: GroupView, autumn: Autumn) -> ByClass:
         target = group.memory.setdefault("target", group.herd.female)
         earnings = _earnings(group, autumn)
         best, females = group.best_neighbour(earnings, group.everyone.herd.female)
@@ -34,7 +36,7 @@ class Imitator(PlannedStrategy, name="imitator"):
         return slaughter_surplus(group.herd, target, 1.0, male_rate, autumn)
 
 
-def _earnings(group: Members, autumn: Autumn) -> Array:
+def _earnings(group: GroupView, autumn: Autumn) -> Array:
     """Every herder's income, with the change in her herd's value and less the interest on it.
 
     Without those, whoever sells off her herd would look best. So she would if animals were valued

@@ -7,9 +7,9 @@ from herders.abm.money.terms import Terms
 from herders.abm.money.valuation import Valuation, Values
 from herders.abm.nature.lichen import winter_harm
 from herders.abm.strategies.autumn import Autumn
-from herders.abm.strategies.base import PlannedStrategy
-from herders.abm.strategies.sight import Members
+from herders.abm.strategies.base import PlannedStrategy, StrategyTraits
 from herders.abm.strategies.surplus import females_within_limit, slaughter_surplus
+from herders.abm.strategies.views import GroupView
 from herders.inputs.settings.schema import setting
 
 MOST_CHANGE = 0.3  # of her females, in one year
@@ -21,22 +21,24 @@ LEANING = 6.0  # the yearly shift toward calves in her surplus, for an advantage
 class Strategic(PlannedStrategy, name="strategic"):
     """Grows the herd while one more female pays, counting the crowding that she herself bears."""
 
+    traits = StrategyTraits()
+
     sympathy: float = setting(0.0, "Weight that she gives to harm done to others", ge=0, le=1)
     status_value: float = setting(
         0.0, "Worth of a live animal as insurance and standing", "NOK a year", ge=-1e6, le=1e6
     )
 
-    def plan(self, group: Members, autumn: Autumn) -> ByClass:
+    def plan(self, group: GroupView, autumn: Autumn) -> ByClass:
         herd, terms = group.herd, group.terms
         if terms.spring_limit is not None:
-            terms = terms + Terms.on_calves(group.memory.get("price of a place", 0.0))
+            terms = terms + Terms.on_calves(group.memory.get("shadow price", 0.0))
         valuation = autumn.valuation(terms, self._winter_harm(group, autumn))
         lichen = autumn.settings.lichen
         mixes = (terms.spring_limit is not None) | (lichen is not None and lichen.effect > 0)
         values, from_calves = self._break_even(group, valuation, mixes)
-        suffering = self._suffering(group)
-        grazing = group.memory["grazing harm"] = valuation.grazing_harm(values, *suffering)
-        harm = grazing + valuation.herding_harm(suffering[0])
+        harmed = self._harmed_herd(group)
+        grazing = group.memory["grazing harm"] = valuation.grazing_harm(values, *harmed)
+        harm = grazing + valuation.herding_harm(harmed[0])
         gain = values.charge - (valuation.cost - self.status_value + harm)
         male_rate = self._male_rate(group, valuation, values, harm, gain)
 
@@ -49,24 +51,24 @@ class Strategic(PlannedStrategy, name="strategic"):
             allowed = females_within_limit(herd, limit, calves, from_calves, male_rate, autumn)
             if limit is terms.spring_limit:
                 # It prices adults alone, which is that price on all, paid back on each calf.
-                group.memory["price of a place"] = np.maximum(gain, 0.0) * (allowed < target)
+                group.memory["shadow price"] = np.maximum(gain, 0.0) * (allowed < target)
             target = np.minimum(target, allowed)
         return slaughter_surplus(herd, target, from_calves, male_rate, autumn)
 
-    def _winter_harm(self, group: Members, autumn: Autumn) -> Quantity | None:
+    def _winter_harm(self, group: GroupView, autumn: Autumn) -> Quantity | None:
         """What an animal that she spares will eat of her own future, by last year's harm."""
         if (lichen := autumn.settings.lichen) is None:
             return None
         if (harm := group.memory.get("grazing harm")) is None:
             plain = autumn.valuation(group.terms)
             males = plain.male_line(plain.biology.max_male_slaughter)
-            harm = plain.grazing_harm(plain.calves_at_margin(males), *self._suffering(group))
+            harm = plain.grazing_harm(plain.calves_at_margin(males), *self._harmed_herd(group))
         return winter_harm(
             lichen, harm, autumn.vital.density, autumn.settings.economy.discount_rate
         )
 
     def _break_even(
-        self, group: Members, valuation: Valuation, mixes: Quantity
+        self, group: GroupView, valuation: Valuation, mixes: Quantity
     ) -> tuple[Values, Quantity]:
         """The charge at which a steady herd just pays, and whether calves are the class to sell.
 
@@ -103,7 +105,7 @@ class Strategic(PlannedStrategy, name="strategic"):
         return calves.where(chosen, females), np.where(mixes, share, chosen)
 
     def _male_rate(
-        self, group: Members, valuation: Valuation, values: Values, harm: Quantity, gain: Quantity
+        self, group: GroupView, valuation: Valuation, values: Values, harm: Quantity, gain: Quantity
     ) -> Quantity:
         """The highest rate, unless subsidies make a male worth more alive.
 
@@ -115,11 +117,11 @@ class Strategic(PlannedStrategy, name="strategic"):
             return cap
         dearer = valuation.given_female(values.female + 1.0, valuation.male_line(cap))
         fall = np.maximum(values.charge - dearer.charge, 0.0)
-        rise = np.maximum(valuation.harm(dearer, *self._suffering(group)) - harm, 0.0)
+        rise = np.maximum(valuation.harm(dearer, *self._harmed_herd(group)) - harm, 0.0)
         charge = values.charge - np.maximum(gain, 0.0) * ratio(fall, fall + rise)
         return cap * (charge >= threshold)
 
-    def _suffering(self, group: Members) -> tuple[ByClass, ByClass]:
+    def _harmed_herd(self, group: GroupView) -> tuple[ByClass, ByClass]:
         """The herd whose harm she counts, and what last year's rates would slaughter of it."""
         herd, slaughtered = group.herd_density, group.usual_slaughter
         if np.count_nonzero(self.sympathy):

@@ -8,7 +8,7 @@ from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.worlds import Worlds
 from herders.abm.strategies import Strategy
 from herders.abm.strategies.autumn import Autumn
-from herders.abm.strategies.sight import Member
+from herders.abm.strategies.views import HerderView
 from herders.analysis.optimal.market import market_only
 
 
@@ -17,7 +17,7 @@ class Replay(Strategy):
 
     schedule: list[list[float]]
 
-    def choose(self, herder: Member, autumn: Autumn) -> ByClass:
+    def choose(self, herder: HerderView, autumn: Autumn) -> ByClass:
         return ByClass(*self.schedule[autumn.year - 1])
 
 

@@ -81,14 +81,14 @@ class SteadyPasture:
         factor = self.factor(spared(state.herd, state.slaughter_rate))
         return self.vital(np.array([self.crowding(state)]), factor)
 
-    def _heirs(self, vital: VitalRates) -> tuple[Quantity, Quantity]:
+    def _females_left(self, vital: VitalRates) -> tuple[Quantity, Quantity]:
         """What a female leaves next spring if none is slaughtered: daughters, and herself."""
         left = surviving(vital.survival, self.predation)
         return self.settings.biology.female_share * vital.fertility * left.calf, left.female
 
     def growth(self, vital: VitalRates, rates: ByClass) -> Quantity:
         """Females next spring for each one now. A steady state needs 1."""
-        daughters, herself = self._heirs(vital)
+        daughters, herself = self._females_left(vital)
         return (1 - rates.calf) * daughters + (1 - rates.female) * herself
 
     def replacement_crowding(self, rates: ByClass) -> float:
@@ -116,7 +116,7 @@ class SteadyPasture:
         self, vital: VitalRates, from_calves: Quantity, male_rate: Quantity
     ) -> ByClass:
         """The rates that take just the surplus, with the part `from_calves` of it as calves."""
-        daughters, herself = self._heirs(vital)
+        daughters, herself = self._females_left(vital)
         surplus = daughters + herself - 1
         surplus = surplus * (surplus > 1e-11)
         calves = clip(ratio(from_calves * surplus, daughters), 0.0, 1.0)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from herders.abm.money.aftermath import MOST_YEARS, Aftermath
+from herders.abm.money.terminal_value import MOST_YEARS, TerminalValue
 from herders.abm.scenario.scenario import Scenario
 from herders.inputs.errors import InputError
 from herders.inputs.files.text import decode
@@ -103,7 +103,7 @@ def _years_compared(scenario: Scenario) -> int:
     last = scenario.in_year(scenario.years)
     if "economy.discount_rate" in last.uncertain:
         return scenario.years + MOST_YEARS
-    return Aftermath(scenario.years, np.array([last.economy.discount_rate]), 1.0).last_year
+    return TerminalValue(scenario.years, np.array([last.economy.discount_rate]), 1.0).last_year
 
 
 def check_comparison(scenarios: Sequence[Scenario]) -> None:

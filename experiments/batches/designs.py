@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from herders.abm.arrays.classes import Array
-from herders.abm.money.aftermath import Aftermath
+from herders.abm.money.terminal_value import TerminalValue
 from herders.abm.scenario.scenario import Scenario
-from herders.analysis.metrics import TOTAL_VALUE
+from herders.analysis.metrics import FOR_EVER, TOTAL_VALUE
 from herders.experiments.batches.axes import MAX_POINTS, Axis, changes_at
 from herders.experiments.batches.plan import Batch, Family
 from herders.inputs.errors import InputError, suggest
@@ -39,7 +39,7 @@ class Design(ABC):
     def batch(self, tables: Sequence[str] = (), metrics: Iterable[str] = (TOTAL_VALUE,)) -> Batch:
         """Every point at each replicate. `total_value` comes if among `metrics`, or if cheap."""
         replicates = range(self.scenario.replicates)
-        carry_on = TOTAL_VALUE in metrics or self.carrying_on_is_cheap
+        carry_on = bool({*metrics} & {*FOR_EVER}) or self.carrying_on_is_cheap
         return Batch(self.families, self.size, replicates, self.groups, tables, carry_on=carry_on)
 
     def asked(self, batch: Batch) -> dict[str, Any]:
@@ -53,8 +53,9 @@ class Design(ABC):
         if "lichen" in metrics and "lichen" not in self.batch().optional:
             raise InputError("--metric lichen: this pasture has none; add --set lichen=true")
         varied = any("economy.discount_rate" in axis.leaves for axis in self.axes)
-        if TOTAL_VALUE in metrics and not (varied or self.scenario.economy.discount_rate):
-            raise InputError(f"--metric {TOTAL_VALUE}: needs a discount rate above 0; use profit")
+        for metric in {*metrics} & {*FOR_EVER}:
+            if not (varied or self.scenario.economy.discount_rate):
+                raise InputError(f"--metric {metric}: needs a discount rate above 0; use profit")
 
     @property
     def carrying_on_is_cheap(self) -> bool:
@@ -63,7 +64,7 @@ class Design(ABC):
         changed = {key for axis in self.axes for key in axis.leaves} | {*self.scenario.uncertain}
         if not rate or changed & {"years", "economy.discount_rate"}:
             return False
-        return Aftermath(years, np.array([rate]), 1.0).last_year <= 1.1 * years
+        return TerminalValue(years, np.array([rate]), 1.0).last_year <= 1.1 * years
 
     def _require_few_shapes(self, shapes: int) -> None:
         if shapes > MAX_SHAPES:

@@ -1,6 +1,7 @@
 """A batch, and its division into blocks. The division depends on the batch alone."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +11,9 @@ import numpy as np
 
 from herders.abm.arrays.classes import Array
 from herders.abm.scenario.scenario import Scenario
-from herders.inputs.errors import InputError
+from herders.abm.scenario.stacking import value_at
+from herders.abm.scenario.worlds import Worlds
+from herders.inputs.errors import HerdersError, InputError
 
 MAX_RUNS = 100_000_000
 MAX_HERDER_YEARS_KEPT = 2_000_000  # in one world's per-herder table
@@ -24,7 +27,15 @@ LIMITS = {
     "world_years": 800_000,
     "herder_years_kept": 400_000,
 }
-_OPTIONAL = ("lichen", "first_year", "uncertain")  # the keys that add columns
+_OPTIONAL = (
+    "lichen",
+    "first_year",
+    "uncertain",
+    "nature",
+    "policy",
+    "predators",
+    "events",
+)  # the keys that add columns
 
 
 def _no_numbers(points: Sequence[int]) -> Array:
@@ -71,6 +82,7 @@ class WorldBlock:
     optional: Sequence[str]
     carry_on: bool
     herder_years: int
+    base: dict[str, Any] | None = None  # the scenario by whose first values money is measured
     plugins: bytes = b""
     scratch: Path | None = None  # where a worker on this machine may put its long tables
 
@@ -97,6 +109,7 @@ class Batch:
     tables: Sequence[str] = ()
     prefix: str = "part"
     carry_on: bool = True
+    base: Scenario | None = None  # if the points are its variants
 
     def __post_init__(self) -> None:
         if self.runs > MAX_RUNS:
@@ -120,6 +133,7 @@ class Batch:
         for shape in map(Family.shape, kinds.values()):
             given = {"lichen": shape.lichen, "calendar_year": shape.first_year}
             names += [*(name for name in given if given[name]), *shape.uncertain]
+            names += _declared_columns(shape)
         return list(dict.fromkeys(names))
 
     def blocks(self) -> Iterator[WorldBlock]:
@@ -128,6 +142,8 @@ class Batch:
             shape = family.shape()
             worlds = self.worlds_per_block(shape)
             table = family.scenario.table()
+            unlike = self.base and _yardstick(self.base) != _yardstick(shape)
+            base = self.base.table() if self.base and unlike else None
             for points in _split(family.points, max(worlds // len(self.replicates), 1)):
                 numbers = family.numbers(points)
                 for replicates in _split(self.replicates, worlds):
@@ -146,6 +162,7 @@ class Batch:
                         optional=self.optional,
                         carry_on=self.carry_on,
                         herder_years=work,
+                        base=base,
                     )
                     number += 1
 
@@ -162,6 +179,27 @@ class Batch:
                 )
             worlds = min(worlds, LIMITS["herder_years_kept"] // (herders * years))
         return max(worlds, 1)
+
+
+def _yardstick(scenario: Scenario) -> list[Any]:
+    keys = "pasture.area_km2", "economy.discount_rate"
+    return [(value_at(scenario, key), scenario.uncertain.get(key)) for key in keys]
+
+
+def _declared_columns(scenario: Scenario) -> list[str]:
+    """The yearly columns of the parts that only some scenarios have. A user's must be asked."""
+    phases = scenario.timeline().values()
+    if not any(phase.nature for phase in phases):
+        return []
+    from herders.abm.model import PastureModel
+
+    model = PastureModel(Worlds([scenario], (0,), [0.0]))
+    usual, names = {"icing"}, dict[str, Any]()
+    with suppress(HerdersError):  # which its block will report
+        while model.running:
+            model.step()
+            names |= model.pasture.observed()
+    return [name for name in names if name not in usual]
 
 
 def _split(items: Any, most: int) -> Iterator[Any]:

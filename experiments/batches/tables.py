@@ -26,7 +26,7 @@ _ROWS_AT_ONCE = 50_000  # of the yearly table, which bounds the memory that maki
 
 @dataclass(frozen=True)
 class Finished:
-    """What a model leaves: `first_herds` by (herder, world), and the value of carrying on."""
+    """What a model leaves: `first_herds` by (herder, world), and its terminal values."""
 
     history: History
     first_herds: Array
@@ -85,7 +85,7 @@ class TableWriter:
         return {n: s.getvalue() if isinstance(s, BytesIO) else s for n, s in self._sinks.items()}
 
     def _metrics(self, finished: Finished, years: Columns, some: slice) -> Columns:
-        afterwards = None if finished.afterwards is None else finished.afterwards[some]
+        afterwards = None if finished.afterwards is None else finished.afterwards[:, some]
         found = measure(finished.history, years, afterwards, some)
         animal_years = total(years["density"])
         nought = np.zeros_like(animal_years)

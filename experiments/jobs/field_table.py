@@ -42,13 +42,17 @@ def field_table(
         raise InputError(f"--from-year {from_year}: must be from 0 to {years.year.max()}")
 
     district = years.replicate.astype(str)
+    saved_area = years.get("area_km2")  # which folders before format 3 lack
     area = years.get("pasture.area_km2", found.settings["pasture"]["area_km2"])
     if variants := found.folder.asked.get("variants"):
         areas = {name: table["pasture"]["area_km2"] for name, table in variants.items()}
         district, area = years.variant + " " + district, years.variant.map(areas).fillna(area)
     elif years.point.nunique() > 1:
         district = "point " + years.point.astype(str) + " replicate " + district
-    return field_rows(years.assign(district=district, area_km2=area), from_year)
+    return field_rows(
+        years.assign(district=district, area_km2=area if saved_area is None else saved_area),
+        from_year,
+    )
 
 
 def field_rows(years: pd.DataFrame, from_year: int = 0) -> pd.DataFrame:

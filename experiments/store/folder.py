@@ -24,7 +24,7 @@ from herders.experiments.store.migrations import MIGRATIONS
 from herders.inputs.errors import HerdersError, InputError
 from herders.inputs.settings.keys import flatten, join_key
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MANIFEST = "manifest.json"
 _LOCK, _SCRATCH = ".lock", ".scratch"
 _LIBRARIES = ("mesa", "numpy", "numba", "scipy", "pandas", "pyarrow", "networkx")

@@ -21,15 +21,28 @@ _NEW_IN_2: dict[str, Any] = {
 }
 
 
-def _from_1(manifest: Manifest) -> Manifest:
+def _in_2(scenario: Manifest) -> Manifest:
+    return merge(_NEW_IN_2, scenario)
+
+
+def _in_3(scenario: Manifest) -> Manifest:
+    """With the keys that format 3 added, likewise."""
+    return merge({"nature": {}}, scenario)
+
+
+def _migration(complete: Callable[[Manifest], Manifest]) -> Callable[[Manifest], Manifest]:
     """Tables only gained columns, which readers do without. Scenarios gained keys."""
-    asked = dict(manifest["asked"])
-    if isinstance(asked.get("scenario"), dict):
-        asked["scenario"] = merge(_NEW_IN_2, asked["scenario"])
-    if "variants" in asked:
-        asked["variants"] = {name: merge(_NEW_IN_2, own) for name, own in asked["variants"].items()}
-    return manifest | {"asked": asked}
+
+    def migrate(manifest: Manifest) -> Manifest:
+        asked = dict(manifest["asked"])
+        if isinstance(asked.get("scenario"), dict):
+            asked["scenario"] = complete(asked["scenario"])
+        if "variants" in asked:
+            asked["variants"] = {name: complete(own) for name, own in asked["variants"].items()}
+        return manifest | {"asked": asked}
+
+    return migrate
 
 
 # A format → what turns its manifest into that of the next.
-MIGRATIONS: dict[int, Callable[[Manifest], Manifest]] = {1: _from_1}
+MIGRATIONS = {1: _migration(_in_2), 2: _migration(_in_3)}

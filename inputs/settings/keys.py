@@ -13,9 +13,8 @@ KeyPath = tuple[str, ...]
 
 # In a table, the one value that an earlier word gave the whole of it. The other keys lie over that.
 WHOLE = "*"
+TIMES = "times"  # KEY.times is a relative change, which flags write as KEY*=
 MAX_DEPTH = 24
-
-
 _PART = re.compile(r"""\s*(?:"((?:[^"\\]|\\.)*)"|'([^']*)'|([^."']+?))\s*(?:\.(?=.)|$)""")
 _LONG_KEY = re.compile(rf"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){{{MAX_DEPTH}}}""")
 _ASSIGNMENT = re.compile(r"""((?:"(?:[^"\\]|\\.)*"|'[^']*'|[^="'])+)=(.*)""", re.DOTALL)
@@ -35,6 +34,8 @@ def split_key(key: str) -> KeyPath:
         quoted, literal, bare = match.groups()
         parts.append(str(parse_value(f'"{quoted}"')) if quoted is not None else literal or bare)
         position = match.end()
+    if key.rstrip().endswith("*") and parts[-1] != WHOLE:
+        return (*parts[:-1], parts[-1][:-1].strip(), TIMES)
     return tuple(parts)
 
 
@@ -90,8 +91,11 @@ def in_order(*layers: Mapping[str, Any]) -> dict[str, Any]:
         return dict(layers[0])
     words: dict[str, Any] = {}
     for key, value in (item for layer in layers for item in layer.items()):
-        if key in words:
+        if key in words and key.endswith("*"):
+            raise InputError(f"{key}= is given twice; give it once, with the factors multiplied")
+        if key in words and (isinstance(value, Mapping) or isinstance(words[key], Mapping)):
             return dotted(reduce(merge, map(nest, layers)))
+        words.pop(key, None)
         words[key] = value
     return words
 

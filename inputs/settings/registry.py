@@ -31,6 +31,14 @@ class Registry(Generic[S]):
             raise KeyProblem(path, f"unknown {self.family} {name!r}; {hint} (Yours need --plugin.)")
         return self.classes[name]
 
+    def build_each(self, tables: Any) -> Any:
+        """Name → an instance from its table, in the order of the names."""
+        if not isinstance(tables, dict):
+            return tables
+        return {
+            name: build(self.find(name, (name,)), tables[name], name) for name in sorted(tables)
+        }
+
 
 def build(kind: type[S], table: Any, key: str) -> S:
     """An instance of `kind` from the table under `key`, to which any problem is traced."""

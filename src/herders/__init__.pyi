@@ -3,6 +3,7 @@ from .abm.herder import Group as Group
 from .abm.herder import Herder as Herder
 from .abm.model import PastureModel as PastureModel
 from .abm.money.terms import Terms as Terms
+from .abm.nature.process import Process as Process
 from .abm.policies.base import Policy as Policy
 from .abm.policies.situation import Situation as Situation
 from .abm.scenario.loading import load_scenario as load_scenario

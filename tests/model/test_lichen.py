@@ -3,8 +3,6 @@ import pandas as pd
 import pytest
 
 import herders
-from herders.abm.arrays.classes import ByClass
-from herders.abm.nature.pasture import Process
 
 CERTAIN = {"stochastic": False, "lichen": {}}
 WEATHER = {
@@ -103,19 +101,3 @@ def test_a_calm_world_among_stormy_ones_equals_itself_alone(key):
     swept = herders.sweep("commons", {key: [0.0, 0.5]}, changes, per_year=False)
     alone = herders.sweep("commons", {key: [0.0]}, changes)
     pd.testing.assert_frame_equal(swept[swept[key] == 0], alone, check_exact=True)
-
-
-def test_a_new_process_needs_only_its_seasons():
-    class Insects(Process):
-        def winter(self, survival, rule, density):
-            return ByClass(0.0, *survival[1:])
-
-        def observed(self):
-            return {"insects": 1.0}
-
-    model = herders.build_model("finnmark", {"years": 2})
-    model.pasture.processes.append(Insects())
-    model.run_model()
-    years = model.history.columns()
-    assert years["insects"].tolist() == [[1], [1]]
-    np.testing.assert_allclose(years["calves_died"], years["calves"] - years["calves_slaughtered"])

@@ -28,7 +28,8 @@ LAYERS = {
         "metrics tables",
     ],
     "abm": [
-        "model history herder",
+        "repeatable",
+        "model history herder predator",
         "scenario",
         "strategies",
         "policies community",
@@ -37,9 +38,9 @@ LAYERS = {
         "parameters",
         "arrays",
     ],
-    "inputs": ["ties", "settings", "files", "errors"],
+    "inputs": ["ties", "settings", "files", "errors words"],
 }
-MESA_MODEL = {"abm.model", "abm.herder", "abm.history"}  # a model and its agents know each other
+MESA_MODEL = {"abm.model", "abm.herder", "abm.history", "abm.predator"}  # they know each other
 
 
 @pytest.fixture(scope="module")

@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from herders.abm.scenario.doubt import Range, ends
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.stacking import stacks
+from herders.abm.scenario.uncertainty import Range, ends
 from herders.experiments.app.controls.spans import read_number, span
 from herders.experiments.app.state import words
 from herders.experiments.app.widgets import Buttons, Choice, Field, Tag

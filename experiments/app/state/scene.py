@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from herders.abm.community.agreement import Watch
+from herders.abm.community.agreement import Enforcement
 from herders.abm.model import PastureModel
 from herders.abm.scenario.scenario import Scenario
 from herders.analysis.plots.network import Kinds
@@ -53,9 +53,9 @@ def _roomy_density(settings: Scenario) -> float:
 
 
 def _keeps(model: PastureModel) -> NDArray[np.bool_] | None:
-    watch = model.watch
+    watch = model.enforcement
     if model.year == 0 and (agreement := model.settings.agreement):
-        watch = Watch(agreement, model.quota, model.herd, model.neighbours)
+        watch = Enforcement(agreement, model.quota, model.herd, model.neighbours)
     return watch.keeps[:, 0] > 0 if watch else None
 
 

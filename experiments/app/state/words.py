@@ -69,7 +69,7 @@ def status(
     if now["density"]:
         if not settings.uncertain:  # or each world has an optimum of its own
             sentences.append(against_optimum(now, optimum))
-        if model.watch:
+        if model.enforcement:
             sentences.append(f"{now['keepers']:.0%} of the herders keep the agreement.")
     return " ".join(filter(None, sentences))
 

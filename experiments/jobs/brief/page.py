@@ -13,10 +13,11 @@ from herders.experiments.jobs.brief.deciders import what_decides
 from herders.experiments.jobs.brief.outlook import SPAN, Outlook
 from herders.experiments.jobs.brief.verdict import TODAY, between, is_sure, of_100, period, rounded
 from herders.experiments.jobs.compare import cautions
-from herders.experiments.jobs.compare.in_words import capital, listed
+from herders.experiments.jobs.compare.in_words import capital
 from herders.experiments.jobs.compare.page import colours
 from herders.experiments.jobs.compare.paired import BASE, Summary
 from herders.experiments.reports.page import UNCLEAR, Block, Chart, Page, Table, Text
+from herders.inputs.words import listed
 
 _DECIMALS = {"count": 0, "calf_weight": 1, "meat": 0}
 _OFTEN = 0.25  # of the futures

@@ -7,8 +7,9 @@ from herders.analysis.differences import SIZES, direction
 from herders.experiments.batches.cautions import run_year
 from herders.experiments.jobs.brief.outlook import SPAN, Outlook
 from herders.experiments.jobs.calibrate.in_words import FEW_YEARS
-from herders.experiments.jobs.compare.in_words import capital, listed
+from herders.experiments.jobs.compare.in_words import capital
 from herders.experiments.jobs.compare.paired import BASE, Summary
+from herders.inputs.words import listed
 
 TODAY = "today's rules"
 SURE, LIKELY = 0.9, 0.7  # shares of the futures in which an option must be ahead

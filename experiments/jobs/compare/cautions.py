@@ -6,8 +6,9 @@ from herders.analysis.differences import ROUNDING, direction
 from herders.analysis.metrics import METRICS
 from herders.experiments.batches.cautions import of_variant, run_year, too_late
 from herders.experiments.batches.no_effect import same_herds, why_same
-from herders.experiments.jobs.compare.in_words import Values, capital, listed, when
+from herders.experiments.jobs.compare.in_words import Values, capital, when
 from herders.experiments.jobs.compare.paired import BASE, Paired
+from herders.inputs.words import listed
 
 _LITTLE_LEFT = 0.1  # the discount at the run's end, below which what is left hardly counts
 

@@ -1,6 +1,6 @@
 """What a variant changes, for a reader who knows no scenario keys."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from textwrap import shorten
 from typing import Any
 
@@ -13,15 +13,12 @@ from herders.inputs.errors import InputError
 from herders.inputs.settings.keys import dotted, split_key
 from herders.inputs.settings.schema import check, describe
 from herders.inputs.settings.toml import toml_value
+from herders.inputs.words import number
 
 Values = Mapping[str, Any]  # a scenario's values, or one table of them
 
 _MOST_CHANGES = 4
 _KINDS = dict(zip(CLASSES, ("calves", "females", "males"), strict=True))
-
-
-def number(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
 def calendar(settings: Values, year: int) -> int:
@@ -142,11 +139,6 @@ def variant_in_words(base: Values, own: Values, changes: Values) -> str:
     phrases += [f"{meaning}: {value}" for meaning, value in settings_in_words(values, own)]
     more = f"; and {len(phrases) - _MOST_CHANGES} more" * (len(phrases) > _MOST_CHANGES)
     return "; ".join(phrases[:_MOST_CHANGES]) + more or "no change"
-
-
-def listed(words: Iterable[str]) -> str:
-    *others, last = words
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def capital(text: str) -> str:

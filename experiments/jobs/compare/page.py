@@ -12,16 +12,11 @@ from herders.analysis.plots import comparison as plots
 from herders.experiments.batches.results import PREMISE
 from herders.experiments.jobs.compare import cautions
 from herders.experiments.jobs.compare.gainers import Gainers
-from herders.experiments.jobs.compare.in_words import (
-    calendar,
-    capital,
-    listed,
-    meanings,
-    when,
-)
+from herders.experiments.jobs.compare.in_words import calendar, capital, meanings, when
 from herders.experiments.jobs.compare.paired import BASE, Paired, Summary
 from herders.experiments.reports.page import UNCLEAR, Chart, Page, Table, Text
 from herders.inputs.settings.toml import toml_value
+from herders.inputs.words import listed
 
 
 def comparison_page(paired: Gainers) -> Page:

@@ -74,7 +74,12 @@ def run_variants(
     ]
     groups = list({name: None for variant in scenarios.values() for name in variant.herders})
     batch = Batch(
-        lambda: families, len(families), range(base.replicates), groups, ["years", "incomes"]
+        lambda: families,
+        len(families),
+        range(base.replicates),
+        groups,
+        ["years", "incomes"],
+        base=base,
     )
     tables = {label: variant.table() for label, variant in scenarios.items() if label != BASE}
     asked = {**(asked or {}), "variants": tables, "order": list(tables)}

@@ -1,4 +1,4 @@
-"""What the years after a run are worth, so that nothing is gained by emptying the pasture."""
+"""The terminal value: what the years after a run are worth, so that selling up gains nothing."""
 
 import numpy as np
 
@@ -8,8 +8,8 @@ SMALL_WEIGHT = 0.05  # of the first year's
 FEWEST_YEARS, MOST_YEARS = 5, 300
 
 
-class Aftermath:
-    """Sums the profit of further years by world, until the discount makes the rest small.
+class TerminalValue:
+    """Sums the money of further years, whose last axis is the world, until the rest is small.
 
     The mean of the last fifth of them then stands for all later ones. How many there are depends
     only on the length of the run and the discount rate, so variants stay paired.
@@ -26,10 +26,10 @@ class Aftermath:
         self.passed = 0
         self.summed = self.lately = np.zeros_like(rate)
 
-    def add(self, profit: Array) -> None:
+    def add(self, money: Array) -> None:
         left = self.years - self.passed
-        self.summed = self.summed + np.where(left > 0, self.discount * profit, 0.0)
-        self.lately = self.lately + np.where((left > 0) & (left <= self.averaged), profit, 0.0)
+        self.summed = self.summed + np.where(left > 0, self.discount * money, 0.0)
+        self.lately = self.lately + np.where((left > 0) & (left <= self.averaged), money, 0.0)
         self.discount = np.where(left > 0, self.discount / (1 + self.rate), self.discount)
         self.passed += 1
 

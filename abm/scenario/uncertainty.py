@@ -1,4 +1,4 @@
-"""The `[uncertain]` table: keys at which each replicate has a value of its own."""
+"""Parameter uncertainty, the `[uncertain]` table: keys that each replicate draws anew."""
 
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Self
@@ -60,7 +60,7 @@ def _range_or_draws(key: str, given: Any) -> Range | list[float]:
     return [*map(float, given)]
 
 
-Doubt = Annotated[SkipValidation[dict[str, Any]], BeforeValidator(_checked)]
+Uncertain = Annotated[SkipValidation[dict[str, Any]], BeforeValidator(_checked)]
 
 
 def ends(doubt: Range | list[float]) -> tuple[float, float]:

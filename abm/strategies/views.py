@@ -6,7 +6,7 @@ from herders.abm.arrays.classes import Array, ByClass, Quantity
 from herders.abm.money.terms import Terms
 
 
-class Holder(Protocol):
+class HerdsView(Protocol):
     """One herder by world, or several by (herder, world)."""
 
     rows: Any
@@ -28,14 +28,14 @@ class Holder(Protocol):
     def normal(self, purpose: str) -> Array: ...
 
 
-class Member(Holder, Protocol):
+class HerderView(HerdsView, Protocol):
     """One herder."""
 
     @property
     def plan(self) -> ByClass: ...
 
 
-class Members(Holder, Protocol):
+class GroupView(HerdsView, Protocol):
     """The herders of a group."""
 
     plans: Array
@@ -45,7 +45,7 @@ class Members(Holder, Protocol):
     @property
     def usual_slaughter(self) -> Array: ...
     @property
-    def everyone(self) -> Holder: ...
+    def everyone(self) -> HerdsView: ...
     def shared_normal(self, purpose: str) -> Quantity: ...
     def pasture_totals(self) -> tuple[Array, Array]: ...
     def best_neighbour(self, score: Array, values: Array) -> tuple[Array, Array]: ...

@@ -5,9 +5,8 @@ from collections.abc import Mapping
 import mesa
 import numpy as np
 
-from herders.abm.arrays.classes import Array, Quantity, around_one, clip, ratio, unwrapped
+from herders.abm.arrays.classes import Array, Quantity, around_one, clip, persist, ratio, unwrapped
 from herders.abm.arrays.draws import Draws
-from herders.abm.nature.anomalies import persist
 from herders.abm.nature.predation import Control, kill_rate_per_group, managed_level
 from herders.abm.parameters.nature import Predators
 
@@ -33,6 +32,9 @@ class Predator(mesa.Agent):
             news = unwrapped(self.draws.normal(self.species)[0])
             self.anomaly = persist(self.anomaly, self.habits.persistence, news)
             self.family_groups = self.level * around_one(self.anomaly, self.habits.variation)
+
+    def observed(self) -> dict[str, Quantity]:
+        return {self.species: self.family_groups}
 
     def kill_rate(self) -> Array:
         return self.kill_rate_per_group * self.family_groups

@@ -1,0 +1,13 @@
+"""Numbers and lists as they are written for a reader."""
+
+from collections.abc import Iterable
+
+
+def number(value: float) -> str:
+    """A value that someone stated, in full."""
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def listed(words: Iterable[str]) -> str:
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last
