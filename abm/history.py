@@ -7,7 +7,7 @@ import mesa
 import numpy as np
 
 from herders.abm.arrays.classes import CLASSES, FLOWS, HERD, Array, Quantity, ratio
-from herders.abm.arrays.compiled.totals import class_totals, total
+from herders.abm.arrays.compiled.totals import class_totals, tally, total
 from herders.abm.herder import Herder
 from herders.abm.parameters.measures import long_run_years
 from herders.abm.parameters.nature import SPECIES
@@ -33,7 +33,9 @@ _OWN_COLUMNS = {
 class History:
     """The pasture's totals for every year and world, and each herder's fortunes over the run."""
 
-    def __init__(self, worlds: Worlds, per_herder: bool, yardstick: Yardstick) -> None:
+    def __init__(
+        self, worlds: Worlds, per_herder: bool, yardstick: Yardstick, spring: Array
+    ) -> None:
         self.worlds, self.per_herder, self.yardstick = worlds, per_herder, yardstick
         self.years = 0
         self._totals: dict[str, Array] = {}  # by (year, ..., world), with room for years to come
@@ -43,8 +45,21 @@ class History:
         self._observed: dict[str, None] = {}  # the columns that parts have declared
         self.discount: Quantity = 1.0  # the weight of the next year to be recorded
         self.collapsed = np.zeros(len(worlds), dtype=bool)
-        self.present_income: Quantity = 0.0  # NOK by (herder, world)
+        self.first_herds = spring[0] + spring[1]  # by (herder, world)
+        self._ledger = np.array([np.zeros_like(self.first_herds), self.first_herds])
+        self._last_income: Array | None = None
+        self.income_swings = np.zeros(len(worlds))  # NOK: all herders' changes from year to year
         self.long_run_animals: Quantity = 0.0  # summed over the long run, by (herder, world)
+
+    @property
+    def present_income(self) -> Array:
+        """NOK by (herder, world)."""
+        return self._ledger[0].copy()
+
+    @property
+    def lowest_herds(self) -> Array:
+        """The smallest spring herd so far, by (herder, world)."""
+        return self._ledger[1].copy()
 
     def record(self, model: "PastureModel", autumn: Autumn) -> None:
         accounts, observed = model.accounts, model.observed()
@@ -75,7 +90,10 @@ class History:
 
         self.years += 1
         self.collapsed = self.collapsed | (autumn.density < model.settings.pasture.collapse_density)
-        self.present_income = self.present_income + self.discount * accounts.income
+        income, discount = accounts.income, self.discount + np.zeros(len(self.worlds))
+        before = income if self._last_income is None else self._last_income
+        tally(income, before, model.spring, discount, self._ledger, self.income_swings)
+        self._last_income = income
         self.discount = self.discount * (1 / (1 + self.yardstick.discount_rate))
         if self.years > self._long_run_after:
             self.long_run_animals = self.long_run_animals + model.animals

@@ -1,9 +1,10 @@
 """The Mesa model. Its step is the herding year, in many worlds at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate
+from typing import Any
 
 import mesa
 import numpy as np
@@ -17,12 +18,13 @@ from herders.abm.community.agreement import Enforcement
 from herders.abm.community.network import Neighbours
 from herders.abm.herder import Group
 from herders.abm.history import History, YearCollector
+from herders.abm.manager import Manager
 from herders.abm.money import accounts
 from herders.abm.money.accounts import Accounts, weigh
 from herders.abm.money.terminal_value import TerminalValue
 from herders.abm.money.terms import NO_TERMS, Terms
 from herders.abm.nature.pasture import Pasture
-from herders.abm.nature.predation import usual_predation
+from herders.abm.nature.predation import predation_by
 from herders.abm.parameters.nature import SPECIES
 from herders.abm.policies.situation import Situation
 from herders.abm.predator import Predator, share_out_kills
@@ -65,7 +67,7 @@ class PastureModel(mesa.Model):
         self.accustomed = settings  # with the prices and policies that habits formed under
         self.predation = NOTHING  # the usual kill rates
         self.quota: Quantity | None = None
-        self.adapt()
+        self._take_up_settings()
 
         # The state of a year, in the order in which it comes about.
         spring = starting_herds(self.calendar.start, self.quota, self.worlds)
@@ -82,7 +84,10 @@ class PastureModel(mesa.Model):
         self._kill_rates: list[Array] = self.predators.map("kill_rate")
         self.accounts = Accounts(none[0], none[0])
 
-        self.history = History(worlds, per_herder, self.calendar.yardstick)
+        self.manager = Manager(self)
+        self.manager.adapt()
+
+        self.history = History(worlds, per_herder, self.calendar.yardstick, self.spring)
         self._terminal: TerminalValue | None = None  # takes the history's place after the run
         self.datacollector = YearCollector(self.history) if collect else None
 
@@ -100,8 +105,10 @@ class PastureModel(mesa.Model):
         self.pass_winter(autumn)
         self.grow_up()
         self.pasture.regrow(self.winter_density())
+        self.breed_predators()
         self.settle_accounts(autumn)
         self.record(autumn)
+        self.review_policies(autumn)
 
     def terminal_values(self) -> Array:
         """The present values in year 1 of all market profit, and of all income, after the run.
@@ -135,14 +142,14 @@ class PastureModel(mesa.Model):
     def observed(self) -> dict[str, Quantity]:
         """The yearly columns that the parts declare."""
         columns = {"keepers": self.enforcement.keepers if self.enforcement else 0.0}
-        for part in (self.pasture, *self.predators):
+        for part in (self.pasture, *self.predators, self.manager):
             columns |= part.observed()
         return columns
 
     @property
     def icing(self) -> Quantity:
         """1 where the latest winter was an icing one."""
-        return self.pasture.observed()["icing"]
+        return self.pasture.icing
 
     def begin_year(self) -> None:
         self.year = self.draws.year = self.year + 1
@@ -153,16 +160,23 @@ class PastureModel(mesa.Model):
 
     def adapt(self) -> None:
         """Work out what follows from the settings now in force."""
+        self._take_up_settings()
+        self.manager.adapt()
+
+    def _take_up_settings(self) -> None:
         settings = self.settings
-        self.predation = usual_predation(settings.predators, settings.policy)
         self.quota = self.calendar.quota(self.year)
         self.pasture.adapt(settings, settings.nature)
         self.accustomed = self.calendar.accustomed(self.year)
         if settings.network != self.neighbours.network:
             self.neighbours = Neighbours(settings.network, settings.herder_count, settings.seed)
         self.predators.do("adapt", settings.predators, settings.policy)
+        self._expect_predation()
         for group in self.groups:
             group.adapt()
+
+    def _expect_predation(self) -> None:
+        self.predation = predation_by(*map(self.predators.get, ("kill_rate_per_group", "expected")))
 
     def graze(self) -> Autumn:
         """Calving and summer. Fertility follows the density that the spring stocks lead to."""
@@ -180,8 +194,9 @@ class PastureModel(mesa.Model):
         density = everyone / area
         vital = rule.vital_rates(unwrapped(density))
 
-        self.terms, self.accustomed_terms = (
-            self._offered(rules, density, vital.weight) for rules in (settings, self.accustomed)
+        self.terms = self._offered(settings, self.manager.memories, density, vital.weight)
+        self.accustomed_terms = self._offered(
+            self.accustomed, self.manager.accustomed_memories, density, vital.weight
         )
         self.enforcement, allowed = None, None
         if self.terms.limit is not None:
@@ -204,12 +219,14 @@ class PastureModel(mesa.Model):
             accustomed=self.accustomed,
         )
 
-    def _offered(self, rules: Scenario, density: Array, weight: ByClass) -> Terms:
+    def _offered(
+        self, rules: Scenario, memories: Mapping[str, Any], density: Array, weight: ByClass
+    ) -> Terms:
         """The terms of the policies in `rules`, if herders slaughtered at last year's rates."""
         if not rules.policy:
             return NO_TERMS
         situation = self.situation(density, weigh(self.herd * self.rates, weight), usual=True)
-        return replace(situation, settings=rules).terms()
+        return replace(situation, settings=rules, memories=memories).terms()
 
     def choose_rates(self, autumn: Autumn) -> None:
         for group in self.groups:
@@ -217,8 +234,18 @@ class PastureModel(mesa.Model):
         self.herders.shuffle_do("choose_rates", autumn)
 
     def situation(self, density: Array, kilos: Array, *, usual: bool) -> Situation:
-        groups = {p.species: p.level if usual else p.family_groups for p in self.predators}
-        return Situation(self.settings, self.year, density, ByClass(*self.herd), kilos, groups)
+        """What policies see: with the `usual` predators and ice, or else with this year's."""
+        return Situation(
+            self.settings,
+            self.year,
+            density,
+            ByClass(*self.herd),
+            kilos,
+            {p.species: p.expected if usual else p.family_groups for p in self.predators},
+            icing=self.settings.weather.icing_probability if usual else self.icing,
+            counted_per_true=self.manager.counted_per_true,
+            memories=self.manager.memories,
+        )
 
     def slaughter(self, autumn: Autumn) -> None:
         rates = self.chosen
@@ -259,6 +286,13 @@ class PastureModel(mesa.Model):
         young_females = self.draws.binomial("sex", self.left[:1], share)[0]
         self.spring = self.left[1:] + np.array([young_females, self.left[0] - young_females])
 
+    def breed_predators(self) -> None:
+        breeding = [predator for predator in self.predators if predator.stock is not None]
+        for predator in breeding:
+            predator.breed(self.manager.quota(predator), total(self.animals))
+        if breeding:
+            self._expect_predation()
+
     def winter_density(self) -> Quantity:
         calves, females, males = class_totals(self.spared)
         return unwrapped((calves + females + males) / self.settings.pasture.tens_of_km2)
@@ -272,7 +306,14 @@ class PastureModel(mesa.Model):
             paid = accounts.transfers(terms, self.animals, kilos, *flows)
         fines = (self.enforcement.paid, self.enforcement.received) if self.enforcement else ()
         cost = economy.unit_cost(autumn.vital.density) * self.animals
+        if (feed := economy.feed_cost(self.icing)) is not None:
+            cost = cost + feed * (self.spared[0] + self.spared[1] + self.spared[2])
         self.accounts = Accounts(economy.meat_price * kilos, cost, paid, *fines)
+
+    def review_policies(self, autumn: Autumn) -> None:
+        if self.calendar.has_policies:
+            self.manager.survey(autumn.vital.weight.calf)
+            self.manager.review()
 
     def record(self, autumn: Autumn) -> None:
         if self._terminal is not None:

@@ -5,19 +5,25 @@ Such a rule is asked several times a year, by theory too, and by one run after a
 
 import logging
 from copy import deepcopy
+from weakref import WeakSet
 
 import numpy as np
 
 from herders.abm.arrays.classes import Array
+from herders.abm.nature.process import PROCESSES
+from herders.abm.policies import POLICIES
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.worlds import Calendar, Worlds
+from herders.abm.strategies import STRATEGIES
 from herders.inputs.errors import HerdersError, InputError
 from herders.inputs.settings.fingerprint import fingerprint
-from herders.inputs.settings.registry import is_built_in
+from herders.inputs.settings.registry import Registry, is_built_in
 from herders.inputs.settings.schema import Settings
 
 log = logging.getLogger("herders")
 
+_CLEARED: WeakSet[type] = WeakSet()
+FAMILIES: tuple[Registry, ...] = (STRATEGIES, POLICIES, PROCESSES)
 _WIPES = 4  # times in a trial run at which the plug-ins are made anew
 _TRIAL_HERDER_YEARS = 20_000
 _PLAIN = (int, float, str, bool, type(None), Settings, tuple, frozenset)
@@ -32,6 +38,8 @@ _WHERE = {
 def plug_ins(scenario: Scenario) -> dict[type, tuple[str, str, Settings]]:
     """The user's classes in any year of a scenario → their family, name and settings."""
     found: dict[type, tuple[str, str, Settings]] = {}
+    if all(is_built_in(kind) for family in FAMILIES for kind in family.classes.values()):
+        return found
     for phase in scenario.timeline().values():
         parts = [
             *(("strategy", group.strategy, group) for group in phase.herders.values()),
@@ -45,10 +53,11 @@ def plug_ins(scenario: Scenario) -> dict[type, tuple[str, str, Settings]]:
 def require_repeatable(scenario: Scenario, *, thorough: bool = True) -> None:
     """Run the plug-ins twice, the second time with their own state wiped now and then.
 
-    Unless `thorough`, only those that have somewhere to keep state on themselves are tried.
+    Unless `thorough`, only classes with room for state, and not yet cleared, are tried.
     """
     parts = plug_ins(scenario)
-    if not any(thorough or _has_room_for_state(part) for _, _, part in parts.values()):
+    suspects = (part for kind, (_, _, part) in parts.items() if kind not in _CLEARED)
+    if not (parts if thorough else any(map(_has_room_for_state, suspects))):
         return
     before = {kind: fingerprint(kind) for kind in parts}
     try:
@@ -56,6 +65,7 @@ def require_repeatable(scenario: Scenario, *, thorough: bool = True) -> None:
     except HerdersError:
         return  # the run itself will fail, and say where
     if all(np.allclose(first[name], second[name], 1e-9, equal_nan=True) for name in first):
+        _CLEARED.update(parts)
         return
     for kind, (family, name, part) in parts.items():
         if _has_room_for_state(part) or fingerprint(kind) != before[kind]:
@@ -76,11 +86,9 @@ def _has_room_for_state(part: Settings) -> bool:
     members = [
         v for kind in own for k, v in vars(kind).items() if not k.startswith(("__", "model_"))
     ]
-    names = {
-        name
-        for member in members
-        for name in getattr(getattr(member, "__code__", 0), "co_names", ())
-    }
+    codes = [member.__code__ for member in members if hasattr(member, "__code__")]
+    names = {name for code in codes for name in code.co_names}
+    names |= {name for code in codes for name in code.co_freevars} - {"__class__"}  # for super()
     return bool(
         part.__pydantic_private__
         or not all(isinstance(value, _PLAIN) for value in vars(part).values())

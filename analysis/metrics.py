@@ -95,6 +95,27 @@ def _collapse(record: Record) -> Array:
     return 1.0 * record.history.collapsed[record.some]
 
 
+def _income_variation(record: Record) -> Array:
+    history = record.history
+    return history.income_swings[record.some] / len(history.first_herds) / max(history.years - 1, 1)
+
+
+def _harvest_variation(record: Record) -> Array:
+    harvest = record.years["harvest"]
+    swings = _total(np.abs(np.diff(harvest, axis=0, prepend=harvest[:1])))
+    return ratio(swings / max(len(harvest) - 1, 1), _total(harvest) / len(harvest))
+
+
+def _ruined(record: Record) -> Array:
+    first, lowest = record.history.first_herds, record.history.lowest_herds
+    return _total(1.0 * ((lowest <= first / 4) & (first > 0))[:, record.some]) / len(first)
+
+
+def _below_goal(record: Record) -> Array:
+    below = record.years.get("below_goal", 0 * record.years["density"])
+    return _total(np.nan_to_num(below)) / len(below)
+
+
 METRICS = {
     "density": Metric("Density", DENSITY, 1, "Summer animals, calves included"),
     "profit": Metric(
@@ -130,6 +151,34 @@ METRICS = {
     ),
     "collapse": Metric(
         "Collapse", "share of runs", 3, "Density ever under pasture.collapse_density", _collapse
+    ),
+    "income_variation": Metric(
+        "Swings in income",
+        "NOK per herder",
+        0,
+        "The mean change, up or down, in a herder's income from one year to the next",
+        _income_variation,
+    ),
+    "harvest_variation": Metric(
+        "Swings in slaughter",
+        "share of the mean",
+        3,
+        "The same for the number of animals slaughtered, over its mean",
+        _harvest_variation,
+    ),
+    "ruined": Metric(
+        "Ruined",
+        "share of herders",
+        3,
+        "Herders who at some time lose three quarters of their first herd",
+        _ruined,
+    ),
+    "below_goal": Metric(
+        "Predators below goal",
+        "share of years",
+        3,
+        "Years with a hunted predator under its goal",
+        _below_goal,
     ),
 }
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from herders.abm.parameters.community import Agreement
-from herders.abm.parameters.nature import LichenSettings
+from herders.abm.parameters.nature import LichenSettings, Population
 from herders.abm.policies import POLICIES, Policy
 from herders.abm.scenario.events import Event
 from herders.abm.scenario.scenario import Scenario
@@ -25,6 +25,17 @@ def table(header: list[str], rows: Iterable[list[str]]) -> str:
     return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
 
 
+def shown(value: object) -> str:
+    return (
+        {None: "not set", ...: "needed"}.get(value) if value in (None, ...) else toml_value(value)
+    )
+
+
+def defaults(kind: type[Settings]) -> Settings:
+    needed = {name: ... for name, field in kind.model_fields.items() if field.is_required()}
+    return kind.model_construct(**needed)
+
+
 def keys(settings: Iterable[Description]) -> str:
     """One row a key, except that calf, female and male share one."""
     rows: dict[tuple[str, ...], list[Description]] = {}
@@ -33,7 +44,7 @@ def keys(settings: Iterable[Description]) -> str:
         rows.setdefault(setting.path[:-1] if by_class else setting.path, []).append(setting)
     cells = []
     for path, (first, *others) in rows.items():
-        values = ["not set" if s.value is None else toml_value(s.value) for s in (first, *others)]
+        values = [shown(setting.value) for setting in (first, *others)]
         default = ", ".join(values) + " †" * first.assumed
         key = f"`{'.'.join(path)}`" + " (calf, female, male)" * bool(others)
         cells.append([key, default, first.unit, first.range, first.meaning])
@@ -55,9 +66,11 @@ def sections() -> Iterator[str]:
     yield INTRODUCTION
     yield "## The run"
     yield keys(s for s in describe(scenario) if len(s.path) == 1)
-    for name in ("pasture", "biology", "economy", "predators", "weather", "network"):
+    for name in ("pasture", "biology", "economy", "predators", "weather", "monitoring", "network"):
         yield f"## `[{name}]`"
         yield keys(describe(getattr(scenario, name)))
+    yield "## `[predators.SPECIES.population]`"
+    yield keys(describe(Population()))
     yield "## `[lichen]`"
     yield keys(describe(LichenSettings()))
     yield "## `[accustomed]`\n\nIts `[accustomed.policy.NAME]` tables are those of policies."
@@ -70,7 +83,9 @@ def sections() -> Iterator[str]:
     names = sorted(STRATEGIES.classes, key=lambda name: name != "strategic")
     yield from family(Strategy, {name: STRATEGIES.classes[name](strategy=name) for name in names})
     yield "## Policies\n\nEach `[policy.NAME]` has these keys, and its own."
-    yield from family(Policy, {name: kind() for name, kind in sorted(POLICIES.classes.items())})
+    yield from family(
+        Policy, {name: defaults(kind) for name, kind in sorted(POLICIES.classes.items())}
+    )
     yield "## Metrics\n\nThose down to `lichen` are means over the last quarter of the years."
     rows = ([f"`{name}`", metric.unit, metric.meaning] for name, metric in METRICS.items())
     yield table(["Metric", "Unit", "Meaning"], rows)

@@ -11,15 +11,12 @@ from types import ModuleType
 
 import cloudpickle
 
-from herders.abm.nature.process import PROCESSES
-from herders.abm.policies import POLICIES
-from herders.abm.strategies import STRATEGIES
+from herders.abm.repeatable import FAMILIES
 from herders.inputs.errors import HerdersError, InputError, in_one_line
 from herders.inputs.files.text import read_text
 from herders.inputs.settings.fingerprint import digest, fingerprint, stands_alone
-from herders.inputs.settings.registry import Registry, is_built_in
+from herders.inputs.settings.registry import is_built_in
 
-_REGISTRIES: tuple[Registry, ...] = (STRATEGIES, POLICIES, PROCESSES)
 _PREFIX = "herders_plugin_"
 _ALONE: set[str] = set()  # the loaded files that need no other file or module of the user's
 
@@ -45,7 +42,7 @@ def load_plugins(paths: Iterable[str | Path] | None) -> None:
 
 
 def _users_classes() -> Iterator[tuple[int, str, type]]:
-    for index, registry in enumerate(_REGISTRIES):
+    for index, registry in enumerate(FAMILIES):
         yield from (
             (index, n, kind) for n, kind in registry.classes.items() if not is_built_in(kind)
         )
@@ -96,4 +93,4 @@ def _is_users(module: ModuleType | None) -> bool:
 @lru_cache(maxsize=1)
 def unpack(packed: bytes) -> None:
     for index, name, kind in pickle.loads(packed):
-        _REGISTRIES[index].add(name, kind)
+        FAMILIES[index].add(name, kind)

@@ -53,6 +53,13 @@ class Draws:
         generator.normal(self._starts(purpose), first, out)
         return out
 
+    def order(self, purpose: str, herders: int) -> np.ndarray:
+        """Each herder's place, from 0, in a random order that is the same in every year."""
+        year, self.year = self.year, 0
+        lots = self.uniform(purpose, herders)
+        self.year = year
+        return lots.argsort(axis=0).argsort(axis=0)
+
     def binomial(self, purpose: str, animals: Array, chance: Array) -> Array:
         """How many of the animals something happens to, by (class, herder, world).
 

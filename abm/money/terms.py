@@ -66,6 +66,7 @@ class Terms:
 
 
 NO_TERMS = Terms()
+NO_LIMIT = 1e30  # the limit of a herder, or in a world, where others have one and she has none
 _LIMITS = ("limit", "spring_limit")
 
 

@@ -105,6 +105,9 @@ class Valuation:
         terms: Terms,
         winter_harm: Quantity | None = None,
     ) -> "Valuation":
+        """A winter's feed counts against sparing an animal, just as the winter harm does."""
+        if (feed := tables.economy.feed_cost(tables.weather.icing_probability)) is not None:
+            winter_harm = feed if winter_harm is None else winter_harm + feed
         return cls(
             vital,
             predation,

@@ -70,6 +70,11 @@ class Pasture:
         """This summer's stock in kg/ha, if there is any."""
         return self.processes[0].observed().get("lichen")
 
+    @property
+    def icing(self) -> Quantity:
+        """1 where the latest winter was an icing one."""
+        return self.processes[1].observed()["icing"]
+
     def _through(self, season: str, value: Quantity, *given: Any) -> Quantity:
         for process in self.processes:
             value = self._ask(process, season, value, *given)

@@ -9,7 +9,7 @@ from herders.abm.arrays.classes import Array, ByClass, Quantity
 from herders.abm.arrays.draws import Draws
 from herders.abm.nature.biology import DensityDependence
 from herders.abm.parameters.tables import Parameters
-from herders.inputs.settings.registry import Registry, is_built_in
+from herders.inputs.settings.registry import Registry
 from herders.inputs.settings.schema import KeyProblem, Settings
 
 
@@ -74,12 +74,12 @@ class Process(Settings):
         return None
 
 
-PROCESSES: Registry[Process] = Registry("process")
+PROCESSES: Registry[Process] = Registry("process", reserved="icing lichen weather")
 
 
 def _users_own(tables: Any) -> Any:
     for name in tables if isinstance(tables, dict) else ():
-        if name in PROCESSES.classes and is_built_in(PROCESSES.classes[name]):
+        if name in PROCESSES.reserved:
             raise KeyProblem(name, "is built in; its keys are in [lichen] or [weather]")
     return PROCESSES.build_each(tables)
 

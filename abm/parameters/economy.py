@@ -19,3 +19,17 @@ class Economy(Settings):
     def unit_cost(self, density: Quantity) -> Quantity:
         """The cost of one animal, so that the pasture's is c·X + c₂·X²/2."""
         return self.cost_per_animal + 0.5 * self.cost_curvature * density
+
+    def feed_cost(self, icing: Quantity) -> Quantity | None:
+        """The winter's feed for one animal, if any is bought. `icing` is 1, 0 or its chance."""
+        return None
+
+
+class FeedingEconomy(Economy):
+    """The market while a policy has feed bought in. No scenario states one."""
+
+    usual_feed: Quantity
+    extra_feed_on_ice: Quantity
+
+    def feed_cost(self, icing: Quantity) -> Quantity:
+        return self.usual_feed + icing * self.extra_feed_on_ice

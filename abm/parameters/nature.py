@@ -79,6 +79,28 @@ class Biology(Settings):
     )
 
 
+class Population(Settings):
+    growth: float = setting(
+        1.2, "Family groups next year for each one left after the hunt", gt=0, le=3
+    )
+    variation: float = setting(0.08, "Coefficient of variation of that growth", ge=0, le=3)
+    ceiling: float | None = setting(
+        None,
+        "Room for territories; by default twice family_groups",
+        "groups",
+        assumed=True,
+        ge=0,
+        le=1e6,
+    )
+    prey_per_group: float | None = setting(
+        None,
+        "Summer reindeer that each family group needs, if it depends on them",
+        "animals",
+        gt=0,
+        le=1e9,
+    )
+
+
 class Species(Settings):
     family_groups: float = setting(
         6.0, "Managed level that abundance wanders around", "groups", assumed=True, ge=0, le=1e5
@@ -96,6 +118,9 @@ class Species(Settings):
     )
     persistence: float = setting(
         0.5, "Correlation of log abundance from year to year", assumed=True, ge=0, le=1
+    )
+    population: Population | None = setting(
+        None, "Makes the family groups a stock that breeds, in place of that wandering"
     )
 
 
@@ -159,4 +184,18 @@ class WeatherSettings(Settings):
     icing_probability: float = setting(0.0, "Chance of an icing winter", "per year", ge=0, le=1)
     icing_severity: float = setting(
         1.5, "Under ice, survival is as at this many times the density", assumed=True, ge=1, le=10
+    )
+
+
+class Monitoring(Settings):
+    count_error: float = setting(0.0, "Coefficient of variation of the reindeer count", ge=0, le=3)
+    count_bias: float = setting(0.0, "Share by which the reindeer count is too high", gt=-1, le=10)
+    weight_error: float = setting(
+        0.0, "Standard deviation of the measured mean calf weight", "kg", ge=0, le=100
+    )
+    predator_error: float = setting(
+        0.0, "Coefficient of variation of the count of family groups", ge=0, le=3
+    )
+    predator_bias: float = setting(
+        0.0, "Share by which the count of family groups is too high", gt=-1, le=10
     )

@@ -6,6 +6,7 @@ from herders.abm.parameters.economy import Economy
 from herders.abm.parameters.nature import (
     Biology,
     LichenSettings,
+    Monitoring,
     PastureSettings,
     Predators,
     WeatherSettings,
@@ -27,3 +28,5 @@ class Parameters(Protocol):
     def lichen(self) -> LichenSettings | None: ...
     @property
     def weather(self) -> WeatherSettings: ...
+    @property
+    def monitoring(self) -> Monitoring: ...

@@ -1,6 +1,6 @@
 """What the state pays, charges and forbids."""
 
-from herders.abm.policies import herd_cap, predators, prices
+from herders.abm.policies import caps, land, predators, prices
 from herders.abm.policies.base import POLICIES, Policy
 
-__all__ = ["POLICIES", "Policy", "herd_cap", "predators", "prices"]
+__all__ = ["POLICIES", "Policy", "caps", "land", "predators", "prices"]

@@ -1,7 +1,7 @@
 """The base of every policy, and what a policy declares about itself."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Self
 
@@ -9,8 +9,10 @@ from pydantic import BeforeValidator, model_validator
 
 from herders.abm.arrays.classes import Quantity
 from herders.abm.money.terms import Terms
+from herders.abm.nature.land import Land
 from herders.abm.parameters.measures import MAX_YEARS
-from herders.abm.policies.situation import Situation
+from herders.abm.parameters.tables import Parameters
+from herders.abm.policies.situation import Situation, Survey
 from herders.inputs.settings.registry import Registry
 from herders.inputs.settings.schema import KeyProblem, Settings, setting
 
@@ -25,6 +27,7 @@ class PolicyTraits:
     replaced: Mapping[str, str] = field(default_factory=dict)  # a key → the one that overrides it
     restarted_by: tuple[str, ...] = ()  # an event that changes one of these keys begins it anew
     amount: str = ""  # the key without which it does nothing
+    columns: tuple[str, ...] = ()  # those that `observed` gives
     leaves_out: str = ""  # a sentence that must go with any figure for it
 
 
@@ -54,6 +57,10 @@ class Policy(Settings):
             raise KeyProblem("until_year", f"the policy ends before it starts: {problem}")
         return self
 
+    @property
+    def first_year_in_force(self) -> int:
+        return max(self.from_year, 1)
+
     def holds(self, year: int) -> bool:
         return self.from_year <= year and (self.until_year is None or year < self.until_year)
 
@@ -65,6 +72,35 @@ class Policy(Settings):
     def terms(self, situation: Situation) -> Terms:
         """What the policy pays each herder, and any limit on her herd. It must change nothing."""
         return Terms()
+
+    def begin(self, survey: Survey) -> None:
+        """Fill `survey.memory` from the latest survey, as the policy comes into force."""
+
+    def review(self, survey: Survey) -> None:
+        """Look at the year's survey, and note in `survey.memory` what `terms` should do next."""
+
+    def observed(self, memory: Mapping[str, Any]) -> dict[str, Quantity]:
+        """Its columns in the yearly table, before the year's review."""
+        return {}
+
+    def steady(self, settings: Parameters) -> "Policy | None":
+        """Its steady form, for theory: a policy that needs no memory. With None, it declines."""
+        return self if type(self).review is Policy.review else None
+
+    def require_suitable(self, settings: Parameters) -> None:
+        """Raise `KeyProblem` if the policy cannot work in this scenario."""
+
+    def land(self) -> Land | None:
+        """What the policy does to the pasture."""
+        return None
+
+    def hunt(self, species: str, counts: Sequence[Quantity], growth: Quantity) -> Quantity:
+        """The family groups to shoot, of a species that breeds. The latest count is the last."""
+        return 0.0
+
+    def goals(self) -> dict[str, Quantity]:
+        """The family groups that it aims for, by species."""
+        return {}
 
     def predator_factor(self, species: str) -> Quantity:
         """What the policy multiplies a species' managed level by."""
@@ -79,5 +115,9 @@ class Policy(Settings):
         return math.inf
 
 
-POLICIES: Registry[Policy] = Registry("policy")
+POLICIES: Registry[Policy] = Registry(
+    "policy",
+    reserved="calf_premium compensation head_tax herd_cap predator_control predator_payment "
+    "production_premium winter_tax",
+)
 Policies = Annotated[dict[str, Policy], BeforeValidator(POLICIES.build_each)]

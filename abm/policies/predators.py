@@ -1,14 +1,16 @@
 """Paying for predators or for their kills, and managing their numbers."""
 
+from collections.abc import Sequence
 from typing import Literal
 
-from herders.abm.arrays.classes import ByClass, Quantity, ratio
+from herders.abm.arrays.classes import ByClass, Quantity, clip, ratio
 from herders.abm.money.terms import Terms
 from herders.abm.parameters.nature import SPECIES
 from herders.abm.parameters.per_class import Amounts
+from herders.abm.parameters.tables import Parameters
 from herders.abm.policies.base import Policy, PolicyTraits
 from herders.abm.policies.situation import Situation
-from herders.inputs.settings.schema import setting
+from herders.inputs.settings.schema import KeyProblem, setting
 from herders.inputs.words import number
 
 ILLEGAL_KILLING = (
@@ -78,6 +80,12 @@ class PredatorControl(Policy, name="predator_control"):
     wolverine: float = setting(1.0, "Multiplies the managed level of wolverine", ge=0, le=100)
     eagle: float = setting(1.0, "Multiplies the managed level of eagles", ge=0, le=100)
 
+    def require_suitable(self, settings: Parameters) -> None:
+        for species in SPECIES:
+            if getattr(self, species) != 1 and getattr(settings.predators, species).population:
+                problem = "breeds in this scenario, so its level cannot be set"
+                raise KeyProblem(species, f"{problem}; hunt it with [policy.predator_quota]")
+
     def predator_factor(self, species: str) -> Quantity:
         return getattr(self, species)
 
@@ -85,3 +93,37 @@ class PredatorControl(Policy, name="predator_control"):
         factors = {species: self.predator_factor(species) for species in SPECIES}
         levels = [f"{species} at {x:.0%}" for species, x in factors.items() if x != 1]
         return f"{' and '.join(levels) or 'predators at 100%'} of the usual numbers"
+
+
+class PredatorQuota(Policy, name="predator_quota"):
+    """A yearly hunt that steers a breeding species towards a goal, by the manager's counts."""
+
+    traits = PolicyTraits(on_predators=True, columns=("below_goal",), leaves_out=ILLEGAL_KILLING)
+
+    species: Literal["lynx", "wolverine", "eagle"] = setting("lynx", "The species that is hunted")
+    goal: float = setting(..., "The number that the hunt aims for", "groups", gt=0, le=1e6)
+    slope: float = setting(
+        0.19, "Extra share shot, for a count that is twice the goal", ge=0, le=100
+    )
+    delay: int = setting(1, "Age of the count that the quota is set on", "years", ge=0, le=100)
+    most: float = setting(0.35, "Largest share of the count that is shot", assumed=True, ge=0, le=1)
+
+    def require_suitable(self, settings: Parameters) -> None:
+        if getattr(settings.predators, self.species).population is None:
+            table = f"[predators.{self.species}.population]"
+            raise KeyProblem(
+                "species", f"{self.species} does not breed in this scenario; add {table}"
+            )
+
+    def hunt(self, species: str, counts: Sequence[Quantity], growth: Quantity) -> Quantity:
+        """shot = C·clip(1 − 1/growth + slope·(C/goal − 1), 0, most), for the count C."""
+        if species != self.species:
+            return 0.0
+        count = counts[max(len(counts) - 1 - self.delay, 0)]
+        return count * clip(1 - 1 / growth + self.slope * (count / self.goal - 1), 0.0, self.most)
+
+    def goals(self) -> dict[str, Quantity]:
+        return {self.species: self.goal}
+
+    def in_words(self) -> str:
+        return f"a hunt that aims for {number(self.goal)} {self.species} families"

@@ -51,6 +51,11 @@ def overlay(base: dict[str, Any], layer: dict[str, Any], source: str = "") -> di
     for name in ("agreement", "lichen"):
         if isinstance(layer.get(name), bool):
             merged[name] = (base.get(name) or {}) if layer[name] else None
+    for species, table in _table(layer, "predators").items():
+        if isinstance(breeds := _entry(table, "population"), bool):
+            below = _table(_table(base, "predators"), species).get("population") or {}
+            population = {"population": below if breeds else None}
+            merged["predators"][species] = merged["predators"][species] | population
     for table in (merged, _table(merged, "accustomed")):
         if policies := _table(table, "policy"):
             table["policy"] = _without_lifted(policies)

@@ -1,10 +1,12 @@
 """The scenario: every value that a simulation uses."""
 
 from collections.abc import Mapping
+from functools import reduce
 from typing import Any, Literal, Self
 
 from pydantic import field_validator, model_validator
 
+from herders.abm.nature.land import Land
 from herders.abm.nature.process import Processes
 from herders.abm.parameters.community import Agreement, Network, check_edges
 from herders.abm.parameters.economy import Economy
@@ -12,6 +14,7 @@ from herders.abm.parameters.measures import MAX_HERDERS, MAX_YEARS
 from herders.abm.parameters.nature import (
     Biology,
     LichenSettings,
+    Monitoring,
     PastureSettings,
     Predators,
     WeatherSettings,
@@ -57,6 +60,7 @@ class Scenario(Settings):
     economy: Economy = Economy()
     predators: Predators = Predators()
     weather: WeatherSettings = WeatherSettings()
+    monitoring: Monitoring = Monitoring()
     nature: Processes = {}  # noqa: RUF012
     herders: dict[str, Strategy] = {"all": Strategic(strategy="strategic")}  # noqa: RUF012
     network: Network = Network()
@@ -102,6 +106,11 @@ class Scenario(Settings):
                 if rate > self.biology.max_male_slaughter:
                     problem = "is above biology.max_male_slaughter; lower it, or raise that"
                     raise KeyProblem(("herders", name, *split_key(key)), f"{rate:g} {problem}")
+        for name, policy in self.policy.items():
+            try:
+                policy.require_suitable(self)
+            except KeyProblem as problem:
+                raise KeyProblem(("policy", name, *problem.path), str(problem)) from None
         if self.events or self.first_year:
             self.timeline()
         if self.uncertain:
@@ -199,7 +208,7 @@ class Scenario(Settings):
         later = {
             name: policy.model_copy(update={"from_year": begun[name]})
             for name, policy in self.policy.items()
-            if max(policy.from_year, 1) < begun.get(name, 0) and policy.holds(begun[name])
+            if policy.first_year_in_force < begun.get(name, 0) and policy.holds(begun[name])
         }
         return self.model_copy(update={"policy": self.policy | later}) if later else self
 
@@ -235,3 +244,10 @@ class Scenario(Settings):
         phase = phases[max(start for start in phases if start <= year)]
         in_force = {name: policy for name, policy in phase.policy.items() if policy.holds(year)}
         return phase.model_copy(update={"policy": in_force})
+
+    def on_its_land(self) -> "Scenario":
+        """One year's values, with lost land and bought feed worked into the plain tables."""
+        lands = [land for policy in self.policy.values() if (land := type(policy).land(policy))]
+        return (
+            self.model_copy(update=reduce(Land.along_with, lands).tables(self)) if lands else self
+        )

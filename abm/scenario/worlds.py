@@ -99,10 +99,14 @@ class Calendar:
         policies = [policy for phase in phases.values() for policy in phase.policy.values()]
         turns = {year for policy in policies for year in (policy.from_year, policy.until_year)}
         self._years = sorted({*phases, *(year for year in turns if year)})
-        self._settings = [
+        self._stated = [
             phases[max(start for start in phases if start <= year)].in_year(year)
             for year in self._years
         ]
+        self._settings = [stated.on_its_land() for stated in self._stated]
+        self.has_policies = any(
+            phase.policy or phase.accustomed.policy for phase in phases.values()
+        )
         self.icing_years = worlds.points[0].icing_years
         self.start = phases[0]  # before any event, and whatever the policies do to the land
         base = worlds.base and worlds.stacked([worlds.base.timeline()[0]] * len(worlds.points))
@@ -115,11 +119,10 @@ class Calendar:
 
     def accustomed(self, year: int) -> Scenario:
         """That year's settings, with the prices and policies that herders are accustomed to."""
-        settings = self.settings(year)
-        economy = settings.accustomed.economy(settings.economy, self._settings[0].economy)
-        return settings.model_copy(
-            update={"economy": economy, "policy": settings.accustomed.policy}
-        )
+        stated = self._stated[bisect_right(self._years, year) - 1]
+        economy = stated.accustomed.economy(stated.economy, self.start.economy)
+        usual = {"economy": economy, "policy": stated.accustomed.policy}
+        return stated.model_copy(update=usual).on_its_land()
 
     def quota(self, year: int) -> Quantity | None:
         """Each herder's quota of spring females, or None while there is no agreement."""

@@ -83,4 +83,6 @@ class PlannedStrategy(Strategy):
         return herder.plan
 
 
-STRATEGIES: Registry[Strategy] = Registry("strategy")
+STRATEGIES: Registry[Strategy] = Registry(
+    "strategy", reserved="customary fixed imitator quota strategic threshold"
+)

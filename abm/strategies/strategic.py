@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from herders.abm.arrays.classes import ByClass, Quantity, clip, ratio
-from herders.abm.money.terms import Terms
+from herders.abm.arrays.classes import Array, ByClass, Quantity, clip, ratio
+from herders.abm.money.terms import NO_LIMIT, Terms
 from herders.abm.money.valuation import Valuation, Values
 from herders.abm.nature.lichen import winter_harm
 from herders.abm.strategies.autumn import Autumn
@@ -29,12 +29,21 @@ class Strategic(PlannedStrategy, name="strategic"):
     )
 
     def plan(self, group: GroupView, autumn: Autumn) -> ByClass:
+        """Each member's rates, from her herd and this autumn's pasture, prices and terms.
+
+        Her gain from one more animal is u* − (c − v + B): the break-even charge of
+        `money/valuation.py`, less its cost net of status value, less the harm B that it does to
+        her own herd. She aims for females·(1 + gain / a female's value), within `MOST_CHANGE`,
+        any quota that the fine makes worth keeping, and any limit. At rest the gain is 0, which
+        is the open-loop Nash condition of the commons in docs/theory.md.
+        """
         herd, terms = group.herd, group.terms
+        limited = terms.spring_limit is not None and terms.spring_limit < NO_LIMIT
         if terms.spring_limit is not None:
-            terms = terms + Terms.on_calves(group.memory.get("shadow price", 0.0))
+            terms = terms + Terms.on_calves(group.memory.get("shadow price", 0.0) * limited)
         valuation = autumn.valuation(terms, self._winter_harm(group, autumn))
         lichen = autumn.settings.lichen
-        mixes = (terms.spring_limit is not None) | (lichen is not None and lichen.effect > 0)
+        mixes = limited | (lichen is not None and lichen.effect > 0)
         values, from_calves = self._break_even(group, valuation, mixes)
         harmed = self._harmed_herd(group)
         grazing = group.memory["grazing harm"] = valuation.grazing_harm(values, *harmed)
@@ -51,7 +60,9 @@ class Strategic(PlannedStrategy, name="strategic"):
             allowed = females_within_limit(herd, limit, calves, from_calves, male_rate, autumn)
             if limit is terms.spring_limit:
                 # It prices adults alone, which is that price on all, paid back on each calf.
-                group.memory["shadow price"] = np.maximum(gain, 0.0) * (allowed < target)
+                group.memory["shadow price"] = np.maximum(gain, 0.0) * (
+                    limited & (allowed < target)
+                )
             target = np.minimum(target, allowed)
         return slaughter_surplus(herd, target, from_calves, male_rate, autumn)
 
@@ -87,20 +98,21 @@ class Strategic(PlannedStrategy, name="strategic"):
             calves = valuation.calves_at_margin(males).where(calves.charge < threshold, calves)
         meat = np.abs(valuation.meat.calf)
         edge = valuation.meat.calf - valuation.kept_calf(females)
-        mixing = np.count_nonzero(mixes)
+        mixing, memory = np.count_nonzero(mixes), group.memory
         if mixing:
-            if (share := group.memory.get("from calves")) is None:
-                share = 1.0 * (edge > 0)
-            share = clip(share + LEANING * ratio(edge, meat), 0.0, 1.0)
-            group.memory["from calves"] = share
+            before = memory.get("from calves")
+            share = clip(_or_else(before, edge > 0) + LEANING * ratio(edge, meat), 0.0, 1.0)
             if mixing == np.size(mixes):
+                memory["from calves"] = share
                 return calves.where(edge > 0, females), share
-        clear = CLEAR * meat
+            memory["from calves"] = np.where(mixes, share, np.nan if before is None else before)
+        clear, before = CLEAR * meat, memory.get("calf advantage")
         advantage = clip(edge, -clear, clear)
-        view = group.memory.get("calf advantage", advantage)
-        view = group.memory["calf advantage"] = view + HABIT * (advantage - view)
+        view = _or_else(before, advantage)
+        view = memory["calf advantage"] = view + HABIT * (advantage - view)
         if not mixing:
             return calves.where(view > 0, females), view > 0
+        memory["calf advantage"] = np.where(mixes, np.nan if before is None else before, view)
         chosen = np.where(mixes, edge, view) > 0
         return calves.where(chosen, females), np.where(mixes, share, chosen)
 
@@ -129,3 +141,11 @@ class Strategic(PlannedStrategy, name="strategic"):
             herd = herd + self.sympathy * (everyone[0] - herd)
             slaughtered = slaughtered + self.sympathy * (everyone[1] - slaughtered)
         return ByClass(*herd), ByClass(*slaughtered)
+
+
+def _or_else(remembered: Array | None, first: Quantity) -> Quantity:
+    """What she remembers, or `first` in the worlds where that is nothing yet (NaN)."""
+    if remembered is None:
+        return 1.0 * first
+    unset = np.isnan(remembered)
+    return np.where(unset, first, remembered) if unset.any() else remembered

@@ -18,8 +18,10 @@ from herders.abm.strategies import Strategic, Strategy
 from herders.abm.strategies.fixed import Fixed
 from herders.analysis.optimal.herd import FLOOR, PRECISE, Conditions, Herd, Lichen, discount_factors
 from herders.analysis.optimal.ipopt import Bounded, Programme, SolverFailed, casadi
+from herders.analysis.optimal.market import require_plannable
 from herders.analysis.theory.equilibria import Equilibria
 from herders.analysis.theory.state import NoAnswer, State, spared
+from herders.inputs.errors import InputError
 
 HORIZON = 220  # years, or as many as discounting leaves visible
 _GUESSES = ((0.0, 0.05, 0.7), (0.4, 0.0, 0.7))  # besides staying
@@ -48,13 +50,14 @@ def check(solved: Equilibria, name: str) -> dict[str, Any]:
     Where the state cannot be checked, the gain is None and `reason` says why.
     """
     try:
+        require_plannable(solved.settings)
         if (state := getattr(solved, name)) is None:
             raise NoAnswer(solved.reasons[name])
         if state.density == 0:
             raise NoAnswer("nobody keeps any animals there")
         holders = _holders(solved, state, equal=name == "cooperative")
         replies = [_best_reply(solved, state, holder) for holder in holders]
-    except NoAnswer as reason:
+    except (NoAnswer, InputError) as reason:
         return {"gain": None, "reason": str(reason)}
     return max(replies, key=lambda reply: reply["gain"])
 

@@ -5,6 +5,7 @@ from typing import Any
 from herders.abm.nature.predation import managed_level
 from herders.abm.parameters.nature import SPECIES
 from herders.abm.scenario.scenario import Scenario
+from herders.inputs.errors import InputError
 from herders.inputs.settings.keys import dotted
 
 _TABLES = ("pasture", "lichen", "biology", "economy", "predators", "weather")
@@ -16,6 +17,8 @@ def market_only(scenario: Scenario) -> Scenario:
     Whatever policies do to the predators is kept, as events that set their numbers. Its years
     are years of the run, and its values are the stated ones.
     """
+    for phase in scenario.timeline().values():
+        require_plannable(phase)
     policies = [
         policy for phase in scenario.timeline().values() for policy in phase.policy.values()
     ]
@@ -32,6 +35,19 @@ def market_only(scenario: Scenario) -> Scenario:
             before = now
     alone = {"years": scenario.years, "replicates": 1, "stochastic": False, "herders.all.count": 1}
     return Scenario().changed(first | alone | {"events": events})
+
+
+def require_plannable(settings: Scenario) -> None:
+    """Refuse the parts that the equations of a best path would pass over."""
+    parts = {
+        "a process of your own": settings.nature,
+        "predators that breed": any(getattr(settings.predators, s).population for s in SPECIES),
+        "lost land or feeding": any(type(own).land(own) for own in settings.policy.values()),
+    }
+    for part in (part for part, present in parts.items() if present):
+        raise InputError(
+            f"a best path cannot be worked out with {part}; leave that out, or use tune"
+        )
 
 
 def _nature(settings: Scenario) -> dict[str, Any]:

@@ -1,13 +1,17 @@
 """Everything that theory says about a scenario, as it stands in its last year."""
 
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import islice
 from math import isclose
 from typing import Any, TypeVar
 
+import numpy as np
+from scipy.optimize import brentq
+
 from herders.abm.arrays.classes import NOTHING, Array
 from herders.abm.nature.lichen import capacity_factor, first_log_stock
+from herders.abm.repeatable import require_repeatable
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.start import starting_herds
 from herders.abm.strategies import Strategic
@@ -17,6 +21,7 @@ from herders.abm.strategies.quota import Quota
 from herders.abm.strategies.threshold import Threshold
 from herders.analysis.theory import rules
 from herders.analysis.theory.coupled import CoupledGame, game_on
+from herders.analysis.theory.forms import most_prey_needed
 from herders.analysis.theory.interests import Interests
 from herders.analysis.theory.prediction import caveat, expected_state
 from herders.analysis.theory.state import NoAnswer, State
@@ -31,28 +36,33 @@ G = TypeVar("G")
 
 def solve(scenario: Scenario) -> "Equilibria":
     """The steady states of `scenario`. Each is worked out when it is first asked for."""
+    require_repeatable(scenario, thorough=False)
     return Equilibria(scenario)
 
 
 def cooperative_females(scenario: Scenario) -> float:
     """The pasture's spring females at the cooperative optimum, before any event."""
-    start = SteadyPasture(scenario.timeline()[0], year=1, market_only=True)
-    try:
-        optimum = game_on(start, Interests.one_owner()).solve()
-    except NoAnswer as reason:
-        raise InputError(f"agreement.quota: set it, as there is no optimum: {reason}") from None
+    start = Equilibria(scenario.timeline()[0].model_copy(update={"years": 1}))
+    if (optimum := start.cooperative) is None:
+        reason = start.reasons["cooperative"]
+        raise InputError(f"agreement.quota: set it, as there is no optimum: {reason}")
     return optimum.herd.female * scenario.pasture.tens_of_km2
 
 
 class Equilibria:
     """Steady states, each None where it does not apply. `reasons` says why one has no answer."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
-        self.pasture = SteadyPasture(scenario)
-        self.settings = self.pasture.settings
+    def __init__(self, scenario: Scenario, reindeer: float | None = None) -> None:
+        """`reindeer` is the prey that predators have. By default, that is solved for too."""
+        self.scenario, self.settings = scenario, scenario.in_year(scenario.years)
         self.interests = Interests.of(self.settings.herders)
         self.reasons: dict[str, str] = {}
+        self._reindeer = np.inf if reindeer is None else reindeer
+        self.follows_prey = reindeer is None and most_prey_needed(self.settings) > 0
+
+    @cached_property
+    def pasture(self) -> SteadyPasture:
+        return SteadyPasture(self.scenario, reindeer=self._reindeer)
 
     def _groups(self, kind: type[G]) -> dict[str, G]:
         """The groups that follow exactly this rule. A subclass may behave otherwise."""
@@ -64,10 +74,30 @@ class Equilibria:
 
     def _attempt(self, name: str, solver: Callable[[], State]) -> State | None:
         try:
-            return solver()
+            return self._with_its_predators(name) if self.follows_prey else solver()
         except NoAnswer as reason:
             self.reasons[name] = str(reason)
             return None
+
+    def _with_its_predators(self, name: str) -> State:
+        """The state whose own reindeer feed just the predators that it meets."""
+
+        @cache
+        def given(reindeer: float) -> State:
+            theory = Equilibria(self.scenario, reindeer)
+            if (state := getattr(theory, name)) is None:
+                raise NoAnswer(theory.reasons[name])
+            return state
+
+        def spare(reindeer: float) -> float:
+            return given(reindeer).density * self.settings.pasture.tens_of_km2 - reindeer
+
+        if spare(plenty := most_prey_needed(self.settings)) >= 0:
+            return given(plenty)
+        reindeer = brentq(spare, 0.0, plenty, rtol=1e-9)
+        if abs(spare(reindeer)) > 1e-5 * plenty:
+            raise NoAnswer("the herd and the predators that follow it find no common rest")
+        return given(reindeer)
 
     @cached_property
     def fixed(self) -> State | None:
@@ -117,21 +147,24 @@ class Equilibria:
 
     @cached_property
     def _single_owner(self) -> Game:
-        return game_on(SteadyPasture(self.scenario, market_only=True), Interests.one_owner())
+        market = SteadyPasture(self.scenario, market_only=True, reindeer=self._reindeer)
+        return game_on(market, Interests.one_owner())
 
     @cached_property
     def cooperative(self) -> State | None:
         """The optimum of market profit: one owner, with no transfers, limits or status value."""
-        return self._attempt("cooperative", self._single_owner.solve)
+        return self._attempt("cooperative", lambda: self._single_owner.solve())
 
     @cached_property
     def open_access(self) -> State | None:
-        game = game_on(self.pasture, self.interests.with_open_access())
-        return self._attempt("open_access", game.solve)
+        countless = self.interests.with_open_access()
+        return self._attempt("open_access", lambda: game_on(self.pasture, countless).solve())
 
     @cached_property
     def _corrective_taxes(self) -> tuple[float, float] | None:
-        if not (optimum := _candidate_at(self._single_owner, self.cooperative)):
+        if not self.cooperative or not (
+            optimum := _candidate_at(self._single_owner, self.cooperative)
+        ):
             return None
         if self.settings.lichen is not None:
             return CoupledGame(self._single_owner.pasture, self.interests).taxes_for(optimum)
@@ -172,6 +205,8 @@ class Equilibria:
             self.settings.agreement,
         )
         assert lichen is not None
+        if self.settings.nature or self.settings.on_its_land() is not self.settings:
+            raise NoAnswer("the first lichen says too little where other parts change the land")
         capacity = land.capacity * float(capacity_factor(lichen, first_log_stock(lichen)))
         frozen = {
             "lichen": None,
@@ -192,12 +227,14 @@ class Equilibria:
         """The pasture if everyone keeps the agreement."""
         if self.settings.agreement is None:
             return None
-        return self._attempt("agreement", self._within_quota.solve)
+        return self._attempt("agreement", lambda: self._within_quota.solve())
 
     @cached_property
     def sustaining_fine(self) -> float | None:
         """The fine that holds the most tempted herder at her quota when all enforce it."""
         if self.settings.agreement is not None:
+            if self.agreement is None:
+                return None
             game, state = self._within_quota, self.agreement
         elif (optimum := self.cooperative) is None or optimum.density == 0:
             return None

@@ -13,6 +13,7 @@ from herders.abm.strategies.imitator import Imitator
 from herders.abm.strategies.quota import Quota
 from herders.abm.strategies.threshold import Threshold
 from herders.analysis.theory.coupled import game_on
+from herders.analysis.theory.forms import most_prey_needed
 from herders.analysis.theory.rules import outlives_quota
 from herders.analysis.theory.state import NoAnswer
 
@@ -24,6 +25,9 @@ def expected_state(theory: "Equilibria") -> str:
     """The name of the steady state, or "collapse". Raises `NoAnswer` with the reason if none."""
     if not theory.first_herds[0].any():
         return "collapse"
+    settings = theory.pasture.settings  # which declines if some part has no steady form
+    if theory.follows_prey and (settings.agreement or theory.only(Quota)):
+        raise NoAnswer("there are two fates, and predators that follow the herd may decide which")
     if theory.only(Fixed):
         return "fixed"
     if theory.only(Threshold):
@@ -54,11 +58,18 @@ def caveat(settings: Scenario) -> str | None:
         *(["the stated values"] if settings.uncertain else []),
         *(["the usual weather"] if varies and settings.stochastic else []),
     ]
-    sentences = [
-        f"Theory is for {' and '.join(assumed)}. The runs vary around that, "
-        "and their mean need not be theory's."
-    ] * bool(assumed)
-    if any(isinstance(group, Customary) for group in settings.herders.values()):
+    sentences = []
+    if assumed:
+        sentences.append(
+            f"Theory is for {' and '.join(assumed)}. The runs vary around that, "
+            "and their mean need not be theory's."
+        )
+    if most_prey_needed(settings):
+        sentences.append(
+            "Predators follow the reindeer here. In every state, the optimum too, herders take "
+            "their number as given."
+        )
+    if any(type(group).traits.has_habits for group in settings.herders.values()):
         sentences.append(
             "A steady state far from these herders' usual herd, the optimum too, rests on "
             "assumptions that no district's data test, and is no advice."

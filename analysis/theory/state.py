@@ -1,7 +1,7 @@
 """A steady state, per 10 km² and year."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from herders.abm.arrays.classes import ByClass, Quantity, ratio
@@ -34,6 +34,7 @@ class State:
     herd_shares: Mapping[str, float] | None = None
     others: tuple["State", ...] = ()
     lichen: float | None = None
+    family_groups: Mapping[str, float] = field(default_factory=dict)  # of species that breed
 
     @property
     def profit(self) -> float:
@@ -51,6 +52,8 @@ class State:
         }
         if self.lichen is not None:
             state["lichen"] = self.lichen
+        if self.family_groups:
+            state["family_groups"] = dict(self.family_groups)
         others = [other.to_json(leading=False) for other in self.others]
         return state | {"others": others} if leading else state
 

@@ -6,6 +6,7 @@ is the density. With lichen, the density follows from what the spared animals le
 """
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.special import lambertw
@@ -20,6 +21,8 @@ from herders.abm.nature.predation import managed_level, usual_predation
 from herders.abm.parameters.nature import SPECIES
 from herders.abm.policies.situation import Situation
 from herders.abm.scenario.scenario import Scenario
+from herders.abm.scenario.start import starting_herds
+from herders.analysis.theory.forms import steady_settings
 from herders.analysis.theory.roots import root
 from herders.analysis.theory.state import NoAnswer, State, scaled, spared
 
@@ -29,16 +32,47 @@ LOWEST, HIGHEST = 1e-6, 1e4  # the crowding searched, as multiples of the capaci
 class SteadyPasture:
     """A scenario as it stands in one year, by default its last, without chance.
 
-    With `market_only`, policies still set the number of predators but pay and limit nothing.
+    With `market_only`, policies still change the predators and the land, but pay and limit nothing.
+    Predators that follow their prey have `reindeer` to live on. Raises `NoAnswer` if some part has
+    no steady form.
     """
 
     def __init__(
-        self, scenario: Scenario, year: int | None = None, *, market_only: bool = False
+        self,
+        scenario: Scenario,
+        year: int | None = None,
+        *,
+        market_only: bool = False,
+        reindeer: float = np.inf,
     ) -> None:
-        self.year = scenario.years if year is None else year
-        self.settings = scenario.in_year(self.year)
+        self.scenario, self.year = scenario, scenario.years if year is None else year
+        stated = scenario.in_year(self.year)
+        self.settings = steady_settings(stated, reindeer, market_only=market_only)
         self.predation = usual_predation(self.settings.predators, self.settings.policy)
         self.has_policy = bool(self.settings.policy) and not market_only
+        self.groups = {s: managed_level(self.settings.predators, stated.policy, s) for s in SPECIES}
+        self._stand_ins = [
+            n for n, own in stated.policy.items() if self.settings.policy[n] is not own
+        ]
+
+    @cached_property
+    def _memories(self) -> dict[str, dict[str, Any]]:
+        """A policy's steady form is told the spring herd that the run began with."""
+        start = self.scenario.timeline()[0]
+        return {name: {"first_herd": starting_herds(start).sum()} for name in self._stand_ins}
+
+    def money(
+        self, kilos: Quantity, density: Quantity, wintering: Quantity
+    ) -> tuple[Quantity, Quantity]:
+        """Revenue and cost per 10 km² of the first year's area, as a run's are."""
+        economy, scale = self.settings.economy, self._land_left
+        feed = economy.feed_cost(self.settings.weather.icing_probability)
+        cost = economy.unit_cost(density) * density + (0.0 if feed is None else feed * wintering)
+        return economy.meat_price * kilos * scale, cost * scale
+
+    @property
+    def _land_left(self) -> float:
+        return self.settings.pasture.area_km2 / self.scenario.pasture.area_km2
 
     def vital(self, crowding: Quantity, factor: Quantity | None = None) -> VitalRates:
         """The rates at this crowding, where lichen multiplies the capacity by `factor`."""
@@ -144,9 +178,19 @@ class SteadyPasture:
         scale = settings.pasture.tens_of_km2 * owned[:, None] * np.ones_like(vital.density)
         own = scaled(herd, scale)
         kilos = accounts.weigh(ByClass(*map(np.multiply, own, rates)), vital.weight)
-        groups = {s: managed_level(settings.predators, settings.policy, s) for s in SPECIES}
-        per_row = herders // len(owned)
-        terms = Situation(settings, self.year, vital.density, own, kilos, groups, per_row).terms()
+        terms = Situation(
+            settings,
+            self.year,
+            vital.density,
+            own,
+            kilos,
+            self.groups,
+            herders_per_row=herders // len(owned),
+            calf_weight=vital.weight.calf,
+            icing=settings.weather.icing_probability,
+            counted_per_true=1 + settings.monitoring.count_bias,
+            memories=self._memories,
+        ).terms()
         return terms.of(0) if shares is None else terms
 
     def headroom(self, terms: Terms, density: Quantity, herd: ByClass) -> Quantity:
@@ -210,7 +254,9 @@ class SteadyPasture:
         own = area / self.settings.herder_count
         fates = slaughtered, year.spared.array(), died, killed
         flows = (flow * own for flow in (np.array(density), kilos, *fates))
-        transfers = accounts.transfers(terms, *flows) / own
+        transfers = accounts.transfers(terms, *flows) / own * self._land_left
+        revenue, cost = self.money(kilos.item(), density, spared(herd, rates))
+        breeding = [s for s in SPECIES if getattr(self.settings.predators, s).population]
 
         def numbers(values: Array | ByClass) -> ByClass:
             return ByClass(*(np.asarray(value, dtype=float).item() for value in values))
@@ -225,8 +271,9 @@ class SteadyPasture:
             weight=numbers(vital.weight),
             fertility=vital.fertility.item(),
             survival=numbers(vital.survival),
-            revenue=self.settings.economy.meat_price * kilos.item(),
-            cost=self.settings.economy.unit_cost(density) * density,
+            revenue=revenue,
+            cost=np.asarray(cost).item(),
             transfers=transfers.item(),
             lichen=np.exp(steady_log_stock(lichen, spared(herd, rates))).item() if lichen else None,
+            family_groups={s: float(self.groups[s]) for s in breeding},
         )

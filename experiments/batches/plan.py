@@ -10,10 +10,13 @@ from typing import Any
 import numpy as np
 
 from herders.abm.arrays.classes import Array
+from herders.abm.parameters.nature import SPECIES
+from herders.abm.policies.base import Policy
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.stacking import value_at
 from herders.abm.scenario.worlds import Worlds
 from herders.inputs.errors import HerdersError, InputError
+from herders.inputs.settings.registry import is_built_in
 
 MAX_RUNS = 100_000_000
 MAX_HERDER_YEARS_KEPT = 2_000_000  # in one world's per-herder table
@@ -127,7 +130,11 @@ class Batch:
         """The columns that only some scenarios have, and that some point here has."""
         kinds = {}
         for family in self.families():
-            decisive = [(k, v) for k, v in family.changes.items() if k.startswith(_OPTIONAL)]
+            decisive = [
+                (key, None if type(value) in (int, float) else value)  # no number adds a column
+                for key, value in family.changes.items()
+                if key.startswith(_OPTIONAL)
+            ]
             kinds[id(family.scenario), repr(decisive)] = family
         names: list[str] = []
         for shape in map(Family.shape, kinds.values()):
@@ -187,19 +194,23 @@ def _yardstick(scenario: Scenario) -> list[Any]:
 
 
 def _declared_columns(scenario: Scenario) -> list[str]:
-    """The yearly columns of the parts that only some scenarios have. A user's must be asked."""
+    """The yearly columns that only some scenarios' parts have. A user's are run to tell."""
     phases = scenario.timeline().values()
-    if not any(phase.nature for phase in phases):
-        return []
-    from herders.abm.model import PastureModel
+    kinds = [type(policy) for phase in phases for policy in phase.policy.values()]
+    names = [name for kind in kinds for name in kind.traits.columns]
+    for phase in phases:
+        names += [f"{s}_shot" for s in SPECIES if getattr(phase.predators, s).population]
+    observing = [kind for kind in kinds if kind.observed is not Policy.observed]
+    if any(phase.nature for phase in phases) or not all(map(is_built_in, observing)):
+        from herders.abm.model import PastureModel
 
-    model = PastureModel(Worlds([scenario], (0,), [0.0]))
-    usual, names = {"icing"}, dict[str, Any]()
-    with suppress(HerdersError):  # which its block will report
-        while model.running:
-            model.step()
-            names |= model.pasture.observed()
-    return [name for name in names if name not in usual]
+        with suppress(HerdersError):  # which its block will report
+            model = PastureModel(Worlds([scenario], (0,), [0.0]))
+            usual = {"icing", "keepers", *SPECIES}
+            while model.running:
+                model.step()
+                names += [name for name in model.observed() if name not in (*usual, *names)]
+    return names
 
 
 def _split(items: Any, most: int) -> Iterator[Any]:

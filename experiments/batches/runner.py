@@ -9,6 +9,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
+from herders.abm.repeatable import require_repeatable
 from herders.abm.scenario.scenario import Scenario
 from herders.experiments import plugins
 from herders.experiments.batches import resuming
@@ -114,6 +115,7 @@ def running(
     out: Destination,
     pool: Pool,
     progress: Progress,
+    variants: Iterable[Scenario] = (),
 ) -> Iterator[Runner]:
     """Claim a folder for a study of `scenario`, and save there what defines the study.
 
@@ -123,6 +125,8 @@ def running(
     for caution in of_run(scenario.table()):
         log.warning(caution)
     request["plugins"] = plugins.fingerprints(request)
+    for own in (scenario, *variants):
+        require_repeatable(own)
     method = resuming.method(scenario)
     objection = partial(resuming.obstacle, ours=method)
     with pool, claim(out, kind, request, {"method": method}, objection) as folder:

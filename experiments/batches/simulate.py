@@ -76,11 +76,8 @@ def _run(block: WorldBlock, points: list[Scenario], replicates: range) -> Finish
     base = check(Scenario, block.base) if block.base else None
     model = PastureModel(worlds_of(points, replicates, base), per_herder="herders" in block.tables)
     try:
-        first_herds = model.spring[0] + model.spring[1]
         model.run_model()
-        return Finished(
-            model.history, first_herds, model.terminal_values() if block.carry_on else None
-        )
+        return Finished(model.history, model.terminal_values() if block.carry_on else None)
     finally:
         model.__dict__.clear()  # it and its agents form cycles, which would outlive many blocks
 

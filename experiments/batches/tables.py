@@ -26,10 +26,9 @@ _ROWS_AT_ONCE = 50_000  # of the yearly table, which bounds the memory that maki
 
 @dataclass(frozen=True)
 class Finished:
-    """What a model leaves: `first_herds` by (herder, world), and its terminal values."""
+    """What a model leaves: its history, and its terminal values if they were asked for."""
 
     history: History
-    first_herds: Array
     afterwards: Array | None
 
 
@@ -66,7 +65,7 @@ class TableWriter:
         metrics = {name: np.concatenate([own[name] for own in measured]) for name in measured[0]}
         self._write("runs", identity, {}, drawn | metrics)
         if "incomes" in block.tables:
-            incomes = {"present_income": history.present_income, "herd": finished.first_herds}
+            incomes = {"present_income": history.present_income, "herd": history.first_herds}
             self._write("incomes", identity, herder, incomes)
         if "herders" in block.tables:
             rows = {"year": np.repeat(year["year"], sum(counts))}

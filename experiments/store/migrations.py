@@ -3,6 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
+from herders.abm.parameters.nature import Monitoring
+from herders.abm.policies import POLICIES
+from herders.abm.policies.caps import HerdCap
 from herders.inputs.settings.keys import merge
 
 Manifest = dict[str, Any]
@@ -26,8 +29,14 @@ def _in_2(scenario: Manifest) -> Manifest:
 
 
 def _in_3(scenario: Manifest) -> Manifest:
-    """With the keys that format 3 added, likewise."""
-    return merge({"nature": {}}, scenario)
+    """With the keys that format 3 added, likewise. Every cap of the time was obeyed."""
+
+    def obeyed(holder: Manifest) -> Manifest:
+        caps = (name for name in holder["policy"] if POLICIES.classes.get(name) is HerdCap)
+        return merge(holder, {"policy": {name: {"obeyed": 1.0} for name in caps}})
+
+    new = {"nature": {}, "monitoring": Monitoring().table()}
+    return merge(new, obeyed(scenario) | {"accustomed": obeyed(scenario["accustomed"])})
 
 
 def _migration(complete: Callable[[Manifest], Manifest]) -> Callable[[Manifest], Manifest]:

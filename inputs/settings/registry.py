@@ -14,14 +14,17 @@ def is_built_in(kind: type) -> bool:
 
 
 class Registry(Generic[S]):
-    """Name → class. A user may redefine her own classes, as notebooks do, but no built-in one."""
+    """Name → class. A user may redefine her own classes, as notebooks do, but no `reserved` one.
 
-    def __init__(self, family: str) -> None:
-        self.family = family
+    She may take any other built-in name, as her plug-in may be older than that name.
+    """
+
+    def __init__(self, family: str, reserved: str) -> None:
+        self.family, self.reserved = family, reserved.split()
         self.classes: dict[str, type[S]] = {}
 
     def add(self, name: str, kind: type[S]) -> None:
-        if name in self.classes and is_built_in(self.classes[name]):
+        if name in self.classes and name in self.reserved:
             raise InputError(f"the {self.family} name '{name}' is built in; choose another")
         self.classes[name] = kind
 

@@ -6,6 +6,7 @@ from .abm.money.terms import Terms as Terms
 from .abm.nature.process import Process as Process
 from .abm.policies.base import Policy as Policy
 from .abm.policies.situation import Situation as Situation
+from .abm.policies.situation import Survey as Survey
 from .abm.scenario.loading import load_scenario as load_scenario
 from .abm.scenario.scenario import Scenario as Scenario
 from .abm.strategies.autumn import Autumn as Autumn

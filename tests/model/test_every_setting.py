@@ -1,5 +1,6 @@
 """Every setting changes the outcome, and the same way from a file, a flag, Python and a sweep."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -17,6 +18,11 @@ EVERYTHING = {
     "herders.all.count": 0,
     **{f"herders.{name}": {"strategy": name, "count": 4} for name in STRATEGIES.classes},
     **{f"policy.{name}": {} for name in POLICIES.classes},
+    "policy.trial_cap": {"animals": 7000.0, "trial_years": 7, "keep_if_weight": 30.0},
+    "policy.predator_quota": {"species": "wolverine", "goal": 2.0},
+    "predators.wolverine.population": {"ceiling": 4.0, "prey_per_group": 4000.0},
+    "policy.land_loss.summer": 0.1,
+    "policy.feeding": {"share": 0.1, "ice_share": 0.3},
     "herders.threshold.target": 150.0,
     "policy.head_tax.per_animal": 400,
     "policy.herd_cap": {"density": 45, "from_year": 3},
@@ -45,11 +51,46 @@ OTHER_VALUES = {
     "cost_curvature": 2.0,
     "edges": RING,
     "first_year": 2014,
+    "population": {},
+    "delay": 0,
+    "keep_if_weight": 1.0,
     "animals": 3000.0,
     "uncertain": {"pasture.capacity": [50.0, 60.0]},
     "events": [{"year": 2, "set": {"economy.meat_price": 20}}],
 }
 SETTINGS = {setting.key: setting for setting in describe(BASE)}
+
+
+# What a key needs in order to show, where the other parts would hide it.
+NEEDS = {
+    "network.siida": {"network.kind": "siidas"},
+    "policy.herd_cap": {"policy.trial_cap": False, "policy.weight_norm": False},
+    "policy.trial_cap": {"policy.herd_cap": False, "policy.weight_norm": False},
+    "policy.weight_norm": {
+        "policy.herd_cap": False,
+        "policy.trial_cap": False,
+        "policy.weight_norm": {"norm": 20.0, "floor": 0.7},
+    },
+    "policy.predator_quota.species": {
+        "predators.lynx.population": {},
+        "policy.predator_control.lynx": 1,
+    },
+    "policy.predator_control.wolverine": {
+        "predators.wolverine.population": False,
+        "policy.predator_quota": False,
+    },
+    "predators.lynx.population": {"policy.predator_control.lynx": 1},
+    "predators.wolverine.population": {"policy.predator_quota": False},
+    "monitoring.weight_error": {"policy.herd_cap": False, "policy.trial_cap": False},
+}
+NEEDS |= {
+    f"predators.wolverine.{key}": NEEDS["policy.predator_control.wolverine"]
+    for key in ("variation", "persistence")
+}
+
+
+def suited_to(key):
+    return BASE.changed(next((own for start, own in NEEDS.items() if key.startswith(start)), {}))
 
 
 def other_value(setting):
@@ -68,12 +109,12 @@ def outcome(scenario):
     model = herders.build_model(scenario, worlds=scenario.replicates)
     model.run_model()
     years = model.history.columns()
-    return [values.tolist() for values in (*years.values(), model.history.collapsed)]
+    return [np.nan_to_num(values).tolist() for values in (*years.values(), model.history.collapsed)]
 
 
 @pytest.mark.parametrize("key", SETTINGS)
 def test_it_changes_the_outcome(key, tmp_path):
-    base = BASE.changed({"network.kind": "siidas"}) if "siida" in key else BASE
+    base = suited_to(key)
     value = other_value(SETTINGS[key])
     changed = herders.load_scenario(base, {key: value})
     assert outcome(changed) != outcome(base)
@@ -87,6 +128,7 @@ def test_it_changes_the_outcome(key, tmp_path):
 @pytest.mark.slow
 def test_points_that_share_a_model_equal_points_run_alone():
     keys = [key for key in SETTINGS if stacks(BASE, key) and SETTINGS[key].value is not None]
+    keys.remove("policy.predator_control.wolverine")  # which breeds here
     vary = {key: tuple(sorted([SETTINGS[key].value, other_value(SETTINGS[key])])) for key in keys}
     swept = herders.sweep(BASE, vary, sample="lhs", points=4, metrics=["total_value"])
     assert len(keys) > 70

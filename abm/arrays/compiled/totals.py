@@ -24,3 +24,22 @@ def _add_up(values: Array, out: Array) -> None:
         for herder in range(values.shape[1]):
             for world in range(values.shape[2]):
                 out[kind, world] += values[kind, herder, world]
+
+
+@compiled
+def tally(
+    income: Array, last_income: Array, spring: Array, discount: Array, ledger: Array, swings: Array
+) -> None:
+    """Add a year to each herder's present income and lowest spring herd, the rows of `ledger`.
+
+    `swings` gains the sum over herders of the absolute change in income, by world.
+    """
+    for herder in range(income.shape[0]):
+        for world in range(income.shape[1]):
+            earned, herd = (
+                income[herder, world],
+                spring[0, herder, world] + spring[1, herder, world],
+            )
+            ledger[0, herder, world] += discount[world] * earned
+            ledger[1, herder, world] = min(ledger[1, herder, world], herd)
+            swings[world] += abs(earned - last_income[herder, world])

@@ -8,7 +8,7 @@ from herders.abm.policies import POLICIES
 from herders.abm.scenario.scenario import Scenario
 from herders.analysis.theory.equilibria import solve
 from herders.analysis.theory.statics import for_good, steady_states
-from herders.experiments.app.controls.settings import editable, summary
+from herders.experiments.app.controls.settings import editable, on_offer, summary
 from herders.experiments.app.state.words import title
 from herders.inputs.settings.keys import join_key, split_key
 from herders.inputs.settings.schema import Description, describe
@@ -21,7 +21,7 @@ TIMING = ("from_year", "until_year")
 
 def names() -> dict[str, str]:
     """The key of each intervention's table → its name."""
-    policies = {join_key(("policy", name)): title(name) for name in POLICIES.classes}
+    policies = {join_key(("policy", name)): title(name) for name in on_offer()}
     return policies | {AGREEMENT: "Agreement's fine", PREDATORS: "Predators"}
 
 

@@ -10,6 +10,7 @@ import solara
 
 from herders.abm.parameters.nature import SPECIES
 from herders.abm.policies import POLICIES
+from herders.abm.policies.base import Policy
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.strategies import STRATEGIES
 from herders.experiments.app.controls import doubt, spans
@@ -21,6 +22,7 @@ from herders.experiments.app.widgets import Choice, Download, Field, Fold, Tag, 
 from herders.experiments.batches.no_effect import Values, cannot_matter
 from herders.experiments.jobs.scenarios import scenarios
 from herders.inputs.settings.keys import join_key
+from herders.inputs.settings.registry import is_built_in
 from herders.inputs.settings.schema import Description, describe
 
 _EVERYWHERE = r"herders\..+\.(count|strategy|rates\..+)|predators\.pressure|lichen\.effect"
@@ -105,8 +107,21 @@ def _controls(
         Setting(setting, change, remark(setting), follows=follows)
 
 
+def on_offer() -> dict[str, type[Policy]]:
+    """The policies that can be switched on as they are."""
+    return {
+        name: kind
+        for name, kind in POLICIES.classes.items()
+        if not is_built_in(kind)
+        or (
+            kind.land is Policy.land
+            and not any(f.is_required() for f in kind.model_fields.values())
+        )
+    }
+
+
 def _policies(scenario: Scenario, settings: list[Description], change: Change) -> None:
-    for name, kind in POLICIES.classes.items():
+    for name, kind in on_offer().items():
         key = join_key(("policy", name))
         _switch(key, words.title(name), summary(kind), name in scenario.policy, change)
         if name in scenario.policy:
