@@ -6,9 +6,9 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager, suppress
-from importlib import metadata
 from typing import Any
 
+from herders.experiments.batches import installed
 from herders.inputs.errors import HerdersError, InputError, require
 
 CONNECT_SECONDS = 10
@@ -59,21 +59,27 @@ class Cluster:
         return threads
 
     def submit(self, work: Callable[[Any], Any], job: Any) -> Future[Any]:
-        """Each job checks its worker's release, as workers may join at any time."""
+        """Each job checks its worker's code, as workers may join at any time."""
         import cloudpickle
 
         # Being local, this travels by value, and so runs where herders is absent or different.
         def checked(ours: str, packed: bytes) -> tuple[str | None, Any]:
             from distributed import get_worker
 
-            if next((d.version for d in metadata.distributions(name="herders")), None) != ours:
-                return get_worker().address, None
+            try:
+                from herders.experiments.batches.installed import edition
+
+                theirs = edition()
+            except Exception:  # herders is absent there, or older, or broken
+                theirs = "an older one, or none that loads"
+            if theirs != ours:
+                return f"{get_worker().address} needs {ours}, and has {theirs}", None
             work, job = pickle.loads(packed)
             return None, work(job)
 
         packed = cloudpickle.dumps((work, job))
         with self._explaining(Exception):
-            future: Future[Any] = self._executor.submit(checked, _release(), packed)
+            future: Future[Any] = self._executor.submit(checked, installed.edition(), packed)
         return future
 
     def result(self, future: Future[Any]) -> Any:
@@ -83,7 +89,7 @@ class Cluster:
             stranger, result = future.result()
         if stranger:
             raise HerdersError(
-                f"the worker at {stranger} needs herders {_release()}; install it there. {RESUME}"
+                f"the worker at {stranger}; install the same code there, and restart it. {RESUME}"
             )
         return result
 
@@ -94,7 +100,3 @@ class Cluster:
         except errors as error:
             lost = f"lost the cluster at {self.address} ({type(error).__name__})"
             raise HerdersError(f"{lost}. {RESUME}") from error
-
-
-def _release() -> str:
-    return metadata.version("herders")

@@ -10,6 +10,7 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from itertools import chain, islice
 from typing import Any, Self, TypeVar
 
+from herders.experiments.batches import installed
 from herders.experiments.batches.cluster import RESUME, Cluster
 from herders.inputs.errors import HerdersError, InputError
 
@@ -84,14 +85,22 @@ class _Processes:
 
         import loky
 
+        from herders.experiments.batches.processes import Context
+
         self._count, self._started = count, False
         self._their_end, self._our_end = Pipe(duplex=False)
         threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
         self._executor = loky.ProcessPoolExecutor(
-            count, initializer=_follow_parent, initargs=(self._their_end,), env=threads
+            count,
+            context=Context(),
+            initializer=_follow_parent,
+            initargs=(self._their_end,),
+            env=threads,
         )
         # Loky replaces a worker that has grown, which loses nothing.
         warnings.filterwarnings("ignore", "A worker was restarted", module="loky")
+        # Without psutil or pgrep it cannot look for a worker's children, and ours have none.
+        warnings.filterwarnings("ignore", "Failed to kill subprocesses", module="loky")
 
     def close(self) -> None:
         with self._their_end, self._our_end:
@@ -107,12 +116,21 @@ class _Processes:
                 stack.enter_context(_interrupts_ignored())
                 self._started = True
             stack.enter_context(_explaining_loss())
-            future: Future[Any] = self._executor.submit(work, job)
+            future: Future[Any] = self._executor.submit(_if_same, installed.code(), work, job)
             return future
 
     def result(self, future: Future[Any]) -> Any:
         with _explaining_loss():
             return future.result()
+
+
+def _if_same(code: str, work: Callable[[J], R], job: J) -> R:
+    """A worker loads the code anew, and a notebook may be older than an edit to it."""
+    if installed.code() != code:
+        raise HerdersError(
+            "the code of herders has changed since this program loaded it; start the program again"
+        )
+    return work(job)
 
 
 @contextmanager

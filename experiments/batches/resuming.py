@@ -2,44 +2,34 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cache
 from io import BytesIO
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-import herders.abm
 from herders.abm.scenario.scenario import Scenario
-from herders.analysis import metrics
+from herders.experiments.batches import installed
 from herders.experiments.batches.plan import LIMITS, Batch, WorldBlock
 from herders.experiments.store import parts
 from herders.experiments.store.folder import ResultsFolder, versions
 from herders.inputs.errors import InputError
-from herders.inputs.settings.fingerprint import UNKNOWN, digest
+from herders.inputs.settings.fingerprint import UNKNOWN
 
 _DECISIVE = ("herders", "numpy", "scipy")  # another release of these may draw other samples
 
 
 def method(scenario: Scenario) -> dict[str, Any]:
     """How this program makes a batch's runs, for the manifest."""
-    return {"sampler": scenario.sampler, "blocks": dict(LIMITS), "code": _code()}
-
-
-@cache
-def _code() -> str:
-    """A digest of the model and the metrics, which an editable installation lets anyone change."""
-    files = [*sorted(Path(herders.abm.__file__).parent.rglob("*.py")), Path(metrics.__file__)]
-    return digest("".join(file.read_text("utf-8") for file in files))
+    return {"sampler": scenario.sampler, "blocks": dict(LIMITS), "code": installed.code()}
 
 
 def difference(folder: ResultsFolder, ours: Mapping[str, Any]) -> str | None:
     """How the folder's runs were made otherwise than with `ours`, if they were."""
-    made_by, installed = folder.manifest["versions"], versions()
+    made_by, here = folder.manifest["versions"], versions()
     theirs = folder.manifest.get("method", {})
     for name in _DECISIVE:
-        if made_by[name] != installed[name] or not theirs:
+        if made_by[name] != here[name] or not theirs:
             return f"by {name} {made_by[name]}"
     hows = {"sampler": "another sampler", "blocks": "other blocks", "code": "other code"}
     return next((f"with {how}" for key, how in hows.items() if theirs[key] != ours[key]), None)

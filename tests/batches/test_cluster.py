@@ -1,5 +1,6 @@
 """Whatever a cluster loses, the batch says so."""
 
+import shutil
 import time
 from itertools import repeat
 
@@ -7,6 +8,7 @@ import pytest
 
 import herders
 from herders.experiments.batches import cluster as clusters
+from herders.experiments.batches import installed
 from herders.experiments.batches import pool as pools
 
 
@@ -42,3 +44,17 @@ def test_a_late_stranger_the_last_worker_and_the_scheduler(cluster, tmp_path, mo
     cluster.add_worker()
     cluster.client.close()
     fails_after(cluster.scheduler.kill, "lost the cluster")
+
+
+def test_a_worker_with_an_edited_clone_of_this_release_is_refused(cluster, root, tmp_path):
+    skipped = shutil.ignore_patterns("__pycache__")
+    clone = shutil.copytree(root / "src/herders", tmp_path / "herders", ignore=skipped)
+    for package in ("abm", "analysis", "experiments", "inputs"):
+        shutil.copytree(root / package, clone / package, ignore=skipped)
+    with (clone / "abm/model.py").open("a") as file:
+        file.write("MOST_ANIMALS = 1\n")
+    cluster.add_worker(PYTHONPATH=str(tmp_path))
+    with pytest.raises(herders.HerdersError, match="install the same code there") as raised:
+        herders.run("commons", {"years": 4}, cluster=cluster.address, out=tmp_path / "out")
+    assert f"needs {installed.edition()}, and has herders" in str(raised.value)
+    assert not list(tmp_path.glob("out/*.parquet"))

@@ -10,7 +10,7 @@ import pytest
 
 import herders
 from herders.abm.strategies import STRATEGIES
-from herders.experiments.batches import plan, resuming
+from herders.experiments.batches import installed, plan
 from herders.experiments.store.folder import Numbered
 
 pytestmark = pytest.mark.usefixtures("plugins", "no_report")
@@ -142,7 +142,7 @@ def test_a_batch_begun_in_another_way_is_refused(how, tmp_path, monkeypatch):
     if how == "other blocks":
         monkeypatch.setitem(plan.LIMITS, "most_worlds", 1)
     else:
-        monkeypatch.setattr(resuming, "_code", lambda: "edited")
+        monkeypatch.setattr(installed, "code", lambda: "edited")
         with pytest.raises(herders.InputError, match="before the model's code was edited"):
             planned.run(out=tmp_path)
     break_off(tmp_path)

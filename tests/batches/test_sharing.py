@@ -3,6 +3,8 @@
 import os
 import random
 import signal
+import subprocess
+import sys
 import time
 from contextlib import suppress
 
@@ -11,6 +13,8 @@ import psutil
 import pytest
 
 import herders
+from herders.experiments.batches import installed
+from herders.experiments.batches.pool import Pool
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
@@ -119,3 +123,33 @@ def test_on_dask_with_a_worker_killed(cli, tmp_path, sweep, cluster, assert_as_w
     ]
     for study in studies:
         pd.testing.assert_frame_equal(study(cluster=address).runs, study().runs, check_exact=True)
+
+
+SLIM = """
+import os, time
+from contextlib import suppress
+from herders import HerdersError
+from herders.experiments.batches.pool import Pool
+with Pool(2) as pool:
+    print(sorted(pool.map(abs, [-1, -2, -3])))
+with Pool(2) as pool:
+    next(pool.map(time.sleep, [0, 600, 600]))  # left unfinished, as after Ctrl-C
+with Pool(2) as pool, suppress(HerdersError):
+    print(list(pool.map(os._exit, [1])))
+"""
+
+
+def test_workers_stop_quietly_with_neither_psutil_nor_pgrep(tmp_path):
+    (tmp_path / "psutil.py").write_text("raise ImportError")
+    slim = os.environ | {"PATH": str(tmp_path), "PYTHONPATH": str(tmp_path)}
+    done = subprocess.run(
+        [sys.executable, "-c", SLIM], env=slim, capture_output=True, text=True, timeout=300
+    )
+    assert (done.returncode, done.stdout, done.stderr) == (0, "[1, 2, 3]\n", "")
+
+
+@pytest.mark.slow
+def test_workers_do_not_run_code_that_was_edited_since_this_program_began(monkeypatch):
+    monkeypatch.setattr(installed, "code", lambda: "as it was")
+    with Pool(2) as pool, pytest.raises(herders.HerdersError, match="start the program again"):
+        list(pool.map(abs, [1]))

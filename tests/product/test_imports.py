@@ -6,6 +6,8 @@ from pathlib import Path
 import networkx as nx
 import pytest
 
+from herders.experiments.batches import installed
+
 ROOT = Path(__file__).parent.parent.parent
 
 # From the top down. A part imports only from itself and from lower lines.
@@ -98,3 +100,10 @@ def test_no_circle_holds_more_than_three_files(imports):
     circles = nx.strongly_connected_components(imports)
     large = [sorted(circle) for circle in circles if len(circle) > 3 and not circle <= MESA_MODEL]
     assert not large, "\n".join(map(" ".join, large))
+
+
+def test_all_that_runs_a_block_is_in_the_digest_of_the_code(imports):
+    """Or an edit there would go unnoticed when a batch resumes, or on a cluster."""
+    covered = {file.removesuffix(".py").replace("/", ".") for file in installed.sources()}
+    used = nx.descendants(imports, "experiments.batches.simulate")
+    assert {m for m in used if not {m, f"{m}.__init__"} & covered} == set()
