@@ -30,6 +30,11 @@ def field_table(
         )
     if replicates < 1:
         raise InputError(f"--replicates {replicates}: must be at least 1")
+    with found.folder.interpreting():
+        return _from_years(found, replicates, from_year)
+
+
+def _from_years(found: Simulated, replicates: int, from_year: int) -> pd.DataFrame:
     first = found.runs.replicate.min()
     years = pd.concat(
         (

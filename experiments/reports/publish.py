@@ -48,7 +48,9 @@ def open_results(path: str | Path) -> Findings:
     folder = ResultsFolder(Path(path))
     if folder.kind not in READERS:
         raise InputError(f"{path}: holds '{folder.kind}' results; upgrade herders to open them")
-    findings: Findings = pkgutil.resolve_name(f"herders.experiments.{READERS[folder.kind]}")(folder)
+    reader = pkgutil.resolve_name(f"herders.experiments.{READERS[folder.kind]}")
+    with folder.interpreting():
+        findings: Findings = reader(folder)
     return findings
 
 
@@ -57,7 +59,8 @@ def report(path: str | Path, *, figures: str | None = None, csv: bool = False) -
     if figures is not None and figures not in FIGURE_FORMATS:
         raise InputError(f"--figures {figures}: {suggest(figures, FIGURE_FORMATS)}")
     findings = open_results(path)
-    with findings.folder.locked():
+    with findings.folder.locked(), findings.folder.interpreting():
+        findings.to_json()  # it reads some values that the page does not
         publish(findings, csv=csv)
         if figures:
             for chart in findings.page().charts:

@@ -28,6 +28,10 @@ FORMAT_VERSION = 3
 MANIFEST = "manifest.json"
 _LOCK, _SCRATCH = ".lock", ".scratch"
 _LIBRARIES = ("mesa", "numpy", "numba", "scipy", "pandas", "pyarrow", "networkx")
+_REMAKE = "run the command that made this folder again"
+
+# What Python raises when a value is not of the kind that the code took it for.
+_MISREAD = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, StopIteration)
 
 
 @dataclass(frozen=True)
@@ -54,16 +58,19 @@ class ResultsFolder:
     def manifest(self) -> dict[str, Any]:
         if not self.has(MANIFEST):
             raise InputError(f"{self.path}: not a results folder, as it has no {MANIFEST}")
-        manifest = self.read_json(MANIFEST)
-        if not isinstance(manifest, dict) or not {"format_version", "kind", "asked"} <= {*manifest}:
-            raise InputError(f"{self.path / MANIFEST}: not written by herders; use another folder")
+        manifest = self.read_json(MANIFEST, object)
+        if _misfit(manifest, {"format_version": int, "kind": str, "asked": dict}):
+            raise InputError(
+                f"{self.path / MANIFEST}: damaged, or not written by herders; use another folder"
+            )
         if (saved := manifest["format_version"]) not in range(1, FORMAT_VERSION + 1):
             raise InputError(
                 f"{self.path}: saved in format {saved}, and this release reads up to format "
                 f"{FORMAT_VERSION}; upgrade herders"
             )
-        for version in range(int(saved), FORMAT_VERSION):
-            manifest = MIGRATIONS[version](manifest)
+        for version in range(saved, FORMAT_VERSION):
+            with self.interpreting():
+                manifest = MIGRATIONS[version](manifest)
         return manifest
 
     @property
@@ -150,22 +157,54 @@ class ResultsFolder:
         try:
             yield self.path / name
         except FileNotFoundError:
-            raise InputError(
-                f"{self.path / name}: missing; run the command that made this folder again"
-            ) from None
-        except (OSError, pa.ArrowInvalid, json.JSONDecodeError, UnicodeError):
-            raise InputError(
-                f"{self.path / name}: damaged; run the command that made this folder again"
-            ) from None
+            raise InputError(f"{self.path / name}: missing; {_REMAKE}") from None
+        except (OSError, pa.ArrowInvalid, json.JSONDecodeError, UnicodeError, RecursionError):
+            raise InputError(f"{self.path / name}: damaged; {_REMAKE}") from None
 
-    def read_json(self, name: str) -> Any:
+    @contextmanager
+    def interpreting(self) -> Iterator[None]:
+        """Put in words a failure to make sense of files that could be read."""
+        try:
+            yield
+        except HerdersError:
+            raise
+        except _MISREAD as error:
+            files = (file.relative_to(self.path) for file in self.path.rglob("[!.]*.json"))
+            listed = ", ".join(
+                sorted(str(file) for file in files if file.parent.name != "failures")
+            )
+            raise InputError(
+                f"{self.path}: cannot be read ({type(error).__name__}: "
+                f"{' '.join(str(error).split()):.80}), so a table or one of {listed} seems to be "
+                f"damaged; {_REMAKE}, with another --out"
+            ) from error
+
+    def read_json(self, name: str, shape: Any = dict) -> Any:
+        """The file's value, which must not be empty. `shape` is as in `_misfit`."""
         with self.reading(name) as path:
-            return json.loads(path.read_text("utf-8"))
+            value = json.loads(path.read_text("utf-8-sig"))
+        if problem := _misfit(value, shape) if value else "it is empty":
+            raise InputError(f"{self.path / name}: damaged, as {problem}; {_REMAKE}")
+        return value
 
     def read_table(self, name: str, columns: Sequence[str] | None = None) -> pd.DataFrame:
-        """The table `name`.parquet, whether it is a file or a folder of parts."""
+        """The table in the file `name`.parquet. One that is kept in parts is read by `parts`."""
         with self.reading(f"{name}.parquet") as path:
             return pq.read_table(path, columns=columns).to_pandas()
+
+
+def _misfit(value: Any, shape: Any, name: str = "its content") -> str | None:
+    """Where `value` differs from `shape`: a type, a list of one shape, or a dict of them by key."""
+    kind: Any = type(shape) if isinstance(shape, dict | list) else shape
+    if not isinstance(value, kind):
+        return f"{name} is missing or of the wrong kind"
+    inner = []
+    if isinstance(shape, dict):
+        inner = [(value.get(key), shape[key], f"'{key}'") for key in shape]
+    elif isinstance(shape, list):
+        inner = [(each, shape[0], name) for each in value]
+    misfits = (_misfit(*each) for each in inner)
+    return next(filter(None, misfits), None)
 
 
 @contextmanager
@@ -184,7 +223,10 @@ def claim(
 
     def obstacle(path: Path) -> str | None:
         saved = (path / MANIFEST).exists()
-        return _obstacle(path, request) or (objection(ResultsFolder(path)) if saved else None)
+        try:
+            return _obstacle(path, request) or (objection(ResultsFolder(path)) if saved else None)
+        except _MISREAD:
+            return f"holds a {MANIFEST} that this release cannot read"
 
     def refuse_obstacle() -> None:
         if reason := obstacle(folder.path):
@@ -244,10 +286,7 @@ def _obstacle(path: Path, request: dict[str, Any]) -> str | None:
     if not (path / MANIFEST).exists():
         visible = any(not entry.name.startswith(".") for entry in path.iterdir())
         return "already holds other files" if visible else None
-    try:
-        manifest = ResultsFolder(path).manifest
-    except InputError:
-        return f"holds a {MANIFEST} that this release cannot read"
+    manifest = ResultsFolder(path).manifest
     if manifest["kind"] != request["kind"]:
         return f"holds the results of '{manifest['kind']}'"
     saved, wanted = dict(flatten(manifest["asked"])), dict(flatten(request["asked"]))

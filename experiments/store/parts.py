@@ -1,6 +1,7 @@
 """Tables kept as folders of parts, one part for each block of a batch."""
 
 import logging
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,12 @@ log = logging.getLogger("herders")
 
 PROGRESS = "progress.json"
 
+# Anything else in a folder is someone's copy or note, such as "part-00000001 (copy).parquet".
+_BLOCK = re.compile(r"[a-z]+(-\d{6})?-0\d{7}")  # the batch's prefix, and the block's number
+_TABLE = re.compile(r"[\w-]+")
+
+_FAILURES = [{"point": int, "changes": dict, "error": str, "replicates": [int]}]
+
 
 def save_part(
     folder: ResultsFolder,
@@ -24,6 +31,8 @@ def save_part(
     failures: list[dict[str, Any]],
 ) -> None:
     """Save one block. Its `runs` part comes last, so that a block with one is whole."""
+    if not _BLOCK.fullmatch(name):
+        raise ValueError(f"a part named '{name}' would be passed over by its readers")
     listing = f"failures/{name}.json"
     if failures:
         folder.write_json(listing, failures)
@@ -56,31 +65,43 @@ def is_saved(folder: ResultsFolder, name: str, tables: Sequence[str]) -> bool:
     return True
 
 
-def _names(folder: ResultsFolder, table: str, prefix: str = "") -> list[str]:
-    with folder.reading(f"{table}.parquet") as path:
-        names = sorted(part.name for part in path.iterdir() if not part.name.startswith("."))
-    return [f"{table}.parquet/{name}" for name in names if name.startswith(prefix)]
+def table_names(folder: ResultsFolder) -> list[str]:
+    """Every table, whether it is one file or a folder of parts."""
+    return sorted(filter(_TABLE.fullmatch, (path.stem for path in folder.path.glob("*.parquet"))))
+
+
+def files_of(folder: ResultsFolder, table: str, prefix: str = "") -> list[str]:
+    """The table's one file, or its parts in order."""
+    name = f"{table}.parquet"
+    return [name] if (folder.path / name).is_file() else _blocks(folder, name, prefix, ".parquet")
+
+
+def _blocks(folder: ResultsFolder, directory: str, prefix: str, suffix: str) -> list[str]:
+    with folder.reading(directory) as path:
+        stems = sorted(file.stem for file in path.iterdir() if file.suffix == suffix)
+    ours = filter(_BLOCK.fullmatch, stems)
+    return [f"{directory}/{stem}{suffix}" for stem in ours if stem.startswith(prefix)]
 
 
 def read_parts(
     folder: ResultsFolder, table: str, columns: Sequence[str] | None = None, prefix: str = ""
 ) -> Iterator[pd.DataFrame]:
     """The table a piece at a time, in order, so that its length does not matter."""
-    for name in _names(folder, table, prefix):
+    for name in files_of(folder, table, prefix):
         with folder.reading(name) as path, pq.ParquetFile(path) as part:
             for group in range(part.num_row_groups):
                 yield part.read_row_group(group, columns, use_threads=False).to_pandas()
 
 
 def read_columns(folder: ResultsFolder, table: str) -> list[str]:
-    with folder.reading(_names(folder, table)[0]) as path:
+    with folder.reading(files_of(folder, table)[0]) as path:
         return list(pq.read_schema(path).names)
 
 
 def count_runs(folder: ResultsFolder, prefix: str = "") -> int:
     """The runs that are saved, and those that are listed as failed."""
     runs = count_failed(folder, prefix)
-    for name in _names(folder, "runs", prefix):
+    for name in files_of(folder, "runs", prefix):
         with folder.reading(name) as path:
             runs += pq.read_metadata(path).num_rows
     return runs
@@ -108,9 +129,9 @@ def read_whole(
 
 
 def read_failures(folder: ResultsFolder, prefix: str = "") -> Iterator[dict[str, Any]]:
-    for path in sorted(folder.path.glob("failures/[!.]*.json")):
-        if path.name.startswith(prefix):
-            yield from folder.read_json(f"failures/{path.name}")
+    if folder.has("failures"):
+        for name in _blocks(folder, "failures", prefix, ".json"):
+            yield from folder.read_json(name, _FAILURES)
 
 
 def count_failed(folder: ResultsFolder, prefix: str = "") -> int:
@@ -123,12 +144,13 @@ def mark_finished(folder: ResultsFolder) -> None:
 
 
 def require_finished(folder: ResultsFolder) -> None:
-    if not folder.has(PROGRESS) or folder.read_json(PROGRESS)["parts"] != _count_parts(folder):
+    noted = folder.read_json(PROGRESS, {"parts": dict})["parts"] if folder.has(PROGRESS) else {}
+    if not noted or not noted.items() <= _count_parts(folder).items():
         raise InputError(
             f"{folder.path}: some runs are missing; run the command that made it again to resume"
         )
 
 
 def _count_parts(folder: ResultsFolder) -> dict[str, int]:
-    tables = sorted(path for path in folder.path.glob("*.parquet") if path.is_dir())
-    return {table.stem: sum(1 for _ in table.glob("[!.]*.parquet")) for table in tables}
+    parted = (name for name in table_names(folder) if (folder.path / f"{name}.parquet").is_dir())
+    return {name: len(files_of(folder, name)) for name in parted}

@@ -5,6 +5,7 @@ from typing import IO, Any
 import pandas as pd
 import pyarrow.parquet as pq
 
+from herders.experiments.store import parts
 from herders.experiments.store.folder import ResultsFolder
 
 
@@ -22,11 +23,12 @@ def write_csv(table: pd.DataFrame, file: IO[str], *, header: bool = True) -> Non
 
 def write_csv_copies(folder: ResultsFolder) -> None:
     """A CSV beside each Parquet table, written a part at a time."""
-    for table in sorted(folder.path.glob("*.parquet")):
-        parts = sorted(table.glob("[!.]*.parquet")) if table.is_dir() else [table]
+    for table in parts.table_names(folder):
         with (
-            folder.writing(f"{table.stem}.csv") as draft,
+            folder.writing(f"{table}.csv") as draft,
             draft.open("w", encoding="utf-8-sig", newline="") as file,
         ):
-            for part in parts:
-                write_csv(pq.read_table(part).to_pandas(), file, header=part == parts[0])
+            for number, name in enumerate(parts.files_of(folder, table)):
+                with folder.reading(name) as path:
+                    rows = pq.read_table(path).to_pandas()
+                write_csv(rows, file, header=number == 0)
