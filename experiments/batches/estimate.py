@@ -3,6 +3,7 @@
 import math
 import random
 import time
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from statistics import median_high
 from typing import Any
@@ -10,8 +11,13 @@ from typing import Any
 from herders.abm.scenario.scenario import Scenario
 from herders.experiments.batches.plan import Batch, Family, WorldBlock
 from herders.experiments.batches.pool import Pool
-from herders.experiments.batches.runner import LONG_BATCH
 from herders.inputs.errors import HerdersError
+
+LONG_BATCH = 15_000_000  # herder-years that repay starting other processes
+
+# Seconds of a processor, roughly. They decide only whether a trial is worth making.
+_FOR_A_YEAR, _FOR_A_HERDER, _FOR_A_HERD = 1e-3, 1.5e-5, 4e-7
+_YEARS_AFTER = 100  # for `total_value`, at the usual discount rate
 
 _TRIAL_HERDER_YEARS = 800_000
 _MOST_FAMILIES = 200  # from which the size of the others is judged
@@ -30,15 +36,23 @@ class Estimate:
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
 
-    def __str__(self) -> str:
+    def times(self, factor: float) -> "Estimate":
+        """The cost of a part of the batch, or of several like it."""
+        runs, disk = round(self.runs * factor), round(self.disk_bytes * factor)
+        return replace(self, runs=runs, seconds=self.seconds * factor, disk_bytes=disk)
+
+    @property
+    def cost(self) -> str:
         size, unit = next((n, unit) for least, n, unit in _SPANS if self.seconds >= least)
-        span = f"{self.seconds / size:,.0f} {unit}"
         step, prefix = next((n, p) for n, p in _DISK if self.disk_bytes >= n or p == "M")
-        disk = f"{max(self.disk_bytes / step, 0.1):,.1f} {prefix}B"
         return (
-            f"{self.runs:,} runs at {self.points:,} points: about {span} with {self.workers} local "
-            f"worker{'s' * (self.workers > 1)}, and {disk} of disk."
+            f"about {self.seconds / size:,.0f} {unit} with {self.workers} local "
+            f"worker{'s' * (self.workers > 1)}, and {max(self.disk_bytes / step, 0.1):,.1f} "
+            f"{prefix}B of disk"
         )
+
+    def __str__(self) -> str:
+        return f"{self.runs:,} runs at {self.points:,} points: {self.cost}."
 
 
 def estimate(batch: Batch, pool: Pool) -> Estimate:
@@ -64,8 +78,20 @@ def estimate(batch: Batch, pool: Pool) -> Estimate:
     size = blocks * one_size + max(trial_size - one_size, 0) * batch.runs / trial.runs
     size *= shortened if batch.tables else 1
     workers = min(pool.processes(long=work > LONG_BATCH), round(blocks))
+    seconds /= min(workers, Pool().processes())  # more workers than cores gain nothing
     start_up = 3.0  # seconds for imports and the report, assumed
-    return Estimate(batch.runs, batch.points, start_up + seconds / workers, round(size), workers)
+    return Estimate(batch.runs, batch.points, start_up + seconds, round(size), workers)
+
+
+def rough_seconds(blocks: Sequence[WorldBlock]) -> float:
+    """The order of size of what some blocks cost, by arithmetic alone."""
+    seconds = 0.0
+    for block in blocks:
+        years = block.changes.get("years", block.scenario["years"])
+        herds = block.herder_years / years
+        a_year = _FOR_A_YEAR + _FOR_A_HERDER * herds / block.runs + _FOR_A_HERD * herds
+        seconds += a_year * (max(years, _YEARS_AFTER) if block.carry_on else years)
+    return seconds
 
 
 def _extent(batch: Batch) -> tuple[float, float, Family]:

@@ -1,6 +1,7 @@
 """Running batches into a results folder, past whatever is already there."""
 
 import logging
+import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -14,6 +15,7 @@ from herders.abm.scenario.scenario import Scenario
 from herders.experiments import plugins
 from herders.experiments.batches import resuming
 from herders.experiments.batches.cautions import of_run
+from herders.experiments.batches.estimate import LONG_BATCH, estimate, rough_seconds
 from herders.experiments.batches.failures import describe_failure
 from herders.experiments.batches.plan import Batch, WorldBlock
 from herders.experiments.batches.pool import Pool
@@ -23,7 +25,7 @@ from herders.experiments.store.folder import Destination, ResultsFolder, claim
 from herders.inputs.errors import HerdersError, InputError
 from herders.inputs.settings.toml import to_toml
 
-LONG_BATCH = 15_000_000  # herder-years that repay starting other processes
+WORTH_A_TRIAL, WORTH_TELLING = 20, 30  # seconds: by the rough count, and by the trial
 
 log = logging.getLogger("herders")
 
@@ -38,6 +40,7 @@ class Runner:
     made_otherwise: str | None = None  # how, if the folder was finished by another release, say
     resumed: int = 0
     _warned: bool = False
+    _foretold: bool = False  # the time of all the batches that are to come
 
     def run(self, batch: Batch, task: str = "Simulating", *, repeats: int = 1) -> None:
         """Run what is missing of `batch`. `repeats` tells how many like it are to come."""
@@ -76,6 +79,7 @@ class Runner:
             return
         from herders.experiments.batches.simulate import simulate
 
+        self._foretell(batch, head, batch.runs - done, repeats)
         work = sum(block.herder_years for block in head) * repeats
         long = len(head) == 32 or (len(head) > 1 and work > LONG_BATCH)
         names = self.folder.asked["plugins"]
@@ -90,6 +94,29 @@ class Runner:
                 log.warning("Running slowly, as worlds cannot run together: %s", result.split_by)
             if batch.points == 1 and not result.tables and not self.folder.has("runs.parquet"):
                 break
+
+    def _foretell(self, batch: Batch, head: list[WorldBlock], left: int, repeats: int) -> None:
+        """Say how long the runs that are `left` will take, if that is long."""
+        rough = rough_seconds(head) * left / sum(block.runs for block in head) * repeats
+        if self._foretold or rough < WORTH_A_TRIAL:
+            return
+        self._foretold = repeats > 1
+        try:
+            expected = estimate(batch, self.pool).times(left / batch.runs * repeats)
+        except HerdersError:  # the batch itself will list its failures
+            return
+        if expected.seconds < WORTH_TELLING:
+            return
+        words = [f"Simulating {expected.runs:,} runs takes {expected.cost}."]
+        if repeats > 1:
+            words.append("A search may end sooner.")
+        if self.pool.cluster:
+            words.append("On the cluster, the time depends on its workers.")
+        if expected.disk_bytes > shutil.disk_usage(self.folder.path).free:
+            words.append("That is more disk than is free.")
+        if not self.folder.temporary:
+            words.append("You can stop it with Ctrl-C, and resume with the same command.")
+        log.warning(" ".join(words))
 
     def require_columns(self, names: Iterable[str]) -> None:
         if missing := {*names}.difference(parts.read_columns(self.folder, "runs")):

@@ -169,4 +169,4 @@ class _Search:
             metrics=self.needed
         )
         batch = replace(batch, prefix=prefix, replicates=replicates)
-        self.runner.run(batch, repeats=self.generations)
+        self.runner.run(batch, repeats=self.generations + 1)
