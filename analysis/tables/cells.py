@@ -11,6 +11,7 @@ import pandas as pd
 from herders.analysis.tables.account import Account
 from herders.analysis.tables.columns import KEYS, NEVER_NEGATIVE, Positions
 from herders.analysis.tables.stacks import Grid
+from herders.analysis.tables.units import ANIMALS, conversion, factor_for, unknown_unit
 from herders.analysis.tables.words import is_total, plain
 from herders.inputs.files.numbers import (
     is_dash,
@@ -22,7 +23,6 @@ from herders.inputs.files.numbers import (
 
 ONE_SERIES = "all"  # the district of a table that names none
 
-_WHOLE = ("count", "harvest", "calf_harvest", "male_harvest")
 _NEVER_NIL = ("calf_weight", "area_km2", "latitude")
 _NINES = re.compile(r"-?9{2,}(\.9+)?")
 _DATE = re.compile("dat[eou]|pvm")
@@ -102,7 +102,8 @@ class Cells:
         values = np.full(len(column), np.nan)
         self.dashes[at] = np.zeros(len(column), dtype=bool)
         codes = {code.casefold() for code in self.signs.missing}
-        mark, marked = None, []
+        heading, mark, marked, unread = self.grid.headings[at], None, [], []
+        factor = factor_for(name, heading)
         for index, cell in enumerate(column):
             if not cell or (codes and cell.casefold() in codes):
                 continue
@@ -112,12 +113,15 @@ class Cells:
                 marked.append(number)
             if not options:
                 self.dashes[at][index] = is_dash(bare)
-                if is_missing(cell) or is_missing(bare) or is_total(self.keys.district[index]):
+                if is_missing(cell) or is_missing(bare):
+                    continue
+                if is_total(self.keys.district[index]):  # as is the name of a lone series
+                    unread.append(f"{cell[:40]!r} in row {number}")
                     continue
                 fix = "correct or empty it, or name it with --missing"
                 raise self.account.error(number, f"{name} is {cell[:40]!r}, not a number; {fix}")
             if len({*options.values()}) > 1:
-                mark = mark or self._decimal_mark(name, column, cell, number)
+                mark = mark or self._decimal_mark(name, column, cell, number, factor)
                 values[index] = options[mark]
             else:
                 values[index] = next(iter(options.values()))
@@ -125,7 +129,17 @@ class Cells:
             self.account.notes.append(
                 f"Ignored the footnote mark on {name} in {name_rows(marked)}."
             )
+        if unread:
+            self.account.warnings.append(
+                f"Read {name} as missing where it is not a number: {listing(unread, 3)}. "
+                "To use a value, write it as a number alone."
+            )
         self._drop_codes(name, values)
+        if factor != 1:
+            values = np.array([float(f"{value * factor:.14g}") for value in values])
+            self.account.notes.append(conversion(name, heading))
+        if doubt := unknown_unit(name, heading):
+            self.account.warnings.append(doubt)
         if len(self.positions[name]) > 1 and name in NEVER_NEGATIVE and (values < 0).any():
             problem = f"'{self.grid.headings[at]}' is negative, in the sum for {name}; correct it"
             raise self.account.error(self.numbers[values < 0][0], problem)
@@ -189,7 +203,9 @@ class Cells:
             cell for _, cells in self.grid.records for at, cell in cells.items() if at not in labels
         )
 
-    def _decimal_mark(self, name: str, column: list[str], cell: str, number: int) -> str:
+    def _decimal_mark(
+        self, name: str, column: list[str], cell: str, number: int, factor: float
+    ) -> str:
         """The decimal mark of a column that holds a cell such as 1,234, which reads two ways."""
         written, other = (",", ".") if "," in cell else (".", ",")
         own = marks_shown(column)
@@ -197,7 +213,7 @@ class Cells:
             marks = {self.signs.decimal}
         elif own:
             marks = own
-        elif name in _WHOLE:  # animals are whole, unless the rest of the file says otherwise
+        elif name in ANIMALS and factor == 1:  # they are whole, unless the file says otherwise
             marks = self._marks_in_file | {other}
         else:
             marks = self._marks_in_file or ({"."} if self.separator == "," == other else own)

@@ -2,8 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from numbers import Real
+from pathlib import Path
+from typing import Any
 
-from herders.analysis.tables.words import meaning, names_value, plain
+import pandas as pd
+
+from herders.analysis.tables.units import column_of, misfit, unit_of, without_unit
+from herders.analysis.tables.words import meaning, names_range, names_value, plain
 from herders.inputs.errors import InputError, suggest
 from herders.inputs.files.numbers import readings
 
@@ -22,6 +28,12 @@ LONGEST_LAG = 100  # years
 Positions = dict[str, list[int]]
 
 
+def several(given: Any) -> list[Any]:
+    if isinstance(given, str | Path | Real | pd.DataFrame):
+        return [given]
+    return [] if given is None else list(given)
+
+
 def column_name(name: str) -> str:
     """The product's spelling of one of its own columns, and the user's of any other."""
     return plain(name) if plain(name) in (*MEASURES, *USUAL_COVARIATES) else name.strip()
@@ -32,6 +44,7 @@ class Wanted:
 
     The user's mapping comes first, then a heading that is our own name, then an everyday one.
     Two headings that fit equally well are refused if `choosy`, and otherwise both passed over.
+    Text is read from the winter range's column, and from those with the headings in `filtered`.
     """
 
     def __init__(
@@ -39,14 +52,17 @@ class Wanted:
         renamed: Mapping[str, str],
         covariates: Sequence[str] | None,
         lagged: Sequence[str],
+        filtered: Sequence[str] = (),
         *,
         choosy: bool = True,
     ) -> None:
-        self.choosy = choosy
+        self.choosy, self.filtered = choosy, filtered
         listed = list(lagged if covariates is None else covariates)
         spelled = {plain(name): name for name in listed}
         mapped = {spelled.get(plain(name), column_name(name)): to for name, to in renamed.items()}
         _check_names(mapped, listed)
+        # A covariate can have the same name.
+        self.range = "none" if "range" in listed else mapped.get("range")
         # The measure of a table that has only one, spread over a column for each district or year.
         self.spread = next((name for name, to in mapped.items() if to == "*"), None)
         mapped = {name: to for name, to in mapped.items() if to != "*"}
@@ -69,8 +85,26 @@ class Wanted:
         """The column that a heading would be, or be a part of."""
         if readings(text):
             return None
-        name = text and (self._spellings.get(plain(text)) or meaning(text))
+        name = text and (self._spellings.get(plain(text)) or column_of(text))
         return name if name in self.names else None
+
+    def is_label(self, text: str) -> bool:
+        """Whether the cells under a heading are wanted as text."""
+        return self._is_range(text) or plain(text) in map(plain, self.filtered)
+
+    def _is_range(self, text: str) -> bool:
+        return names_range(text) if self.range is None else plain(text) == plain(self.range)
+
+    def labels(self, headings: Sequence[str], positions: Positions, place: str) -> dict[str, int]:
+        """Where the columns of text stand. Our own columns need not be read again as text."""
+        ranges = [at for at, text in enumerate(headings) if self._is_range(text)]
+        ranges = [at for at in ranges if [at] not in positions.values()][:1]
+        labels = {"range": ranges[0]} if ranges else {}
+        for heading in self.filtered:
+            found = _find(heading, headings, place, exact=True)
+            if len(found) == 1 and found not in (ranges, *positions.values()):
+                labels[f"--where {heading}"] = found[0]
+        return labels
 
     def locate(self, headings: Sequence[str], place: str) -> Positions:
         """Where the columns stand that are there. `place` names the row of headings in errors.
@@ -84,9 +118,12 @@ class Wanted:
         for name in self.names:
             found = asked.get(name, [])
             try:
-                if not found and (own := _find(name, headings, place)) and own[0] not in taken:
+                for problem in filter(None, (misfit(name, headings[at]) for at in found)):
+                    raise InputError(f"{place}: {problem}")
+                fit = [text if unit_of(text).fits(name) else "" for text in headings]
+                if not found and (own := _find(name, fit, place)) and own[0] not in taken:
                     found = own
-                found = found or self._by_meaning(name, headings, parts, place)
+                found = found or self._by_meaning(name, fit, parts, place)
             except InputError:
                 if self.choosy:
                     raise
@@ -99,8 +136,9 @@ class Wanted:
     @staticmethod
     def _by_meaning(name: str, headings: Sequence[str], taken: set[int], place: str) -> list[int]:
         found = [
-            at for at, text in enumerate(headings) if at not in taken and meaning(text) == name
+            at for at, text in enumerate(headings) if at not in taken and column_of(text) == name
         ]
+        found = [at for at in found if meaning(headings[at])] or found  # needs no converting
         found = [at for at in found if not names_value(headings[at])] or found
         if len(found) > 1:
             one, other = (headings[at] for at in found[:2])
@@ -109,14 +147,15 @@ class Wanted:
         return found
 
 
+def flag(option: str, name: str, value: str) -> str:
+    """A flag such as --column count=Nt, fit to type."""
+    text = f"{name}={value}"
+    is_bare = text.replace("=", "_").replace("+", "_").isidentifier()
+    return f"{option} {text}" if is_bare else f'{option} "{text}"'
+
+
 def column_flag(name: str, heading: str) -> str:
-    """The flag that maps a column, fit to type."""
-    text = f"{name}={heading}"
-    return (
-        f"--column {text}"
-        if text.replace("=", "_").replace("+", "_").isidentifier()
-        else f'--column "{text}"'
-    )
+    return flag("--column", name, heading)
 
 
 def _find(asked: str, headings: Sequence[str], place: str, *, exact: bool = False) -> list[int]:
@@ -129,11 +168,16 @@ def _find(asked: str, headings: Sequence[str], place: str, *, exact: bool = Fals
         if len(set(places)) < len(places):
             raise InputError(f"{place}: '{asked}' adds a column twice; name each once")
         return places
-    if exact:  # the user's own spelling breaks a tie
+    if exact:  # the user's own spelling breaks a tie, and she can leave out a unit
         found = [at for at in found if headings[at] == asked] or found
+        found = found or [at for at, text in enumerate(headings) if key in without_unit(text)]
     if len(found) > 1:
         raise InputError(f"{place}: two columns are '{asked}'; rename one")
     return found
+
+
+def is_among(asked: str, headings: Sequence[str], place: str) -> bool:
+    return bool(_find(asked, headings, place, exact=True))
 
 
 def _check_names(renamed: Mapping[str, str], covariates: Sequence[str]) -> None:
@@ -143,7 +187,7 @@ def _check_names(renamed: Mapping[str, str], covariates: Sequence[str]) -> None:
                 f"--covariates {name}: that name has another use; give the column a new one, "
                 f"as in --column my_{name}={name} --covariates my_{name}"
             )
-    known = [*MEASURES, *USUAL_COVARIATES, *covariates]
+    known = [*MEASURES, "range", *USUAL_COVARIATES, *covariates]
     for name in renamed:
         if name not in known:
             raise InputError(
@@ -158,10 +202,17 @@ def why_absent(name: str, asked: str | None, headings: Sequence[str]) -> str:
     if not texts:
         return "no headings found; add a first row that names the columns, such as year,count"
     if asked is None:
+        for text in headings:
+            if meaning(unit_of(text).rest) == name and (problem := misfit(name, text)):
+                return f"no column '{name}': {problem}"
         listed = ", ".join(texts[:12]) + (", ..." if len(texts) > 12 else "")
         fix = f"say which it is with --column {name}=HEADING"
-        spread = ', or "count=*" if all the numbers are counts' if name == "count" else ""
+        unnamed = {*map(column_of, texts)} <= {None, *KEYS}
+        spread = (
+            ', or "count=*" if all the numbers are counts' if name == "count" and unnamed else ""
+        )
         return f"no column '{name}' among {listed}; {fix}{spread}"
     known = {*map(plain, headings)}
+    fitting = [text for text in texts if not misfit(name, text) and column_of(text) in (None, name)]
     term = next((term.strip() for term in asked.split("+") if plain(term) not in known), asked)
-    return f"no column '{term}'; {suggest(term, texts)}"
+    return f"no column '{term}'; {suggest(term, fitting)}"

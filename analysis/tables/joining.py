@@ -5,10 +5,36 @@ from dataclasses import replace
 
 import pandas as pd
 
-from herders.analysis.tables.cells import ONE_SERIES, listing
+from herders.analysis.tables.cells import ONE_SERIES, listing, name_rows
 from herders.analysis.tables.columns import KEYS, LONGEST_LAG, SLAUGHTER
-from herders.analysis.tables.one_file import Part, in_order
+from herders.analysis.tables.one_file import Part, checked, in_order
+from herders.analysis.tables.totals import find_totals
+from herders.analysis.tables.where import Condition
+from herders.analysis.tables.words import plain
 from herders.inputs.errors import InputError
+
+
+def without_totals(parts: Sequence[Part], keep: Sequence[str]) -> list[Part]:
+    """The parts checked, and with districts spelled alike. One verdict on totals holds for all."""
+    spelling: dict[str, str] = {}
+    tables, given = [], set[str]()
+    for part in parts:
+        if "district" in _keys(part) and {*part.data.district} != {ONE_SERIES}:
+            names = [spelling.setdefault(name.casefold(), name) for name in part.data.district]
+            new = [name for name in part.measures if name not in given]
+            tables.append(part.data[["year", *new]].assign(district=names))
+            given |= {*new}
+    totals = set[str]()
+    if tables:
+        totals = find_totals(pd.concat(tables, ignore_index=True), keep, parts[0].layout.account)
+    folded = {name.casefold() for name in totals}
+    if (own := {name.casefold() for name in parts[0].data.district}) <= folded:
+        folded -= own
+    main, *others = (
+        checked(part, {name for name in part.districts if name.casefold() in folded})
+        for part in parts
+    )
+    return [main, *(_matched(part, main) for part in others)]
 
 
 def joined(
@@ -18,32 +44,65 @@ def joined(
 
     It has the districts of the first part, and each year in which they have a count or a harvest.
     """
-    main, *others = parts
-    parts = [main, *(_matched(part, main) for part in others)]
-    data = main.data[["row", *KEYS]]
+    data = parts[0].data[["row", *KEYS]]
     for part in parts[1:]:
         data = _with_years_of(part, data)
     values: dict[str, pd.Series] = {}
     origins, owners = {}, {}
     for part in parts:
-        for name in part.measures:
-            value, origin = part.data[name], part.origins[name]
-            if len(parts) > 1 or name in lag:
-                given = part.data[_keys(part)].assign(value=value, origin=origin)
-                found = data[list(KEYS)].assign(year=data.year - lag.get(name, 0))
-                found = found.merge(given, "left", on=_keys(part))
-                value, origin = found.value, found.origin.fillna(data.row).astype(int)
+        for name in (*part.measures, *{"range"}.intersection(part.layout.labels)):
+            value, origin = _looked_up(part, name, data, lag.get(name, 0))
             if name not in values:
                 values[name], origins[name], owners[name] = value, origin, part
                 continue
-            for at in data.index[abs(values[name] - value) > 0][:1]:
+            for at in data.index[(values[name] != value) & values[name].notna() & value.notna()][
+                :1
+            ]:
                 raise part.layout.account.error(
                     origin[at],
-                    f"{name} is {value[at]:.12g}, but {values[name][at]:.12g} in "
+                    f"{name} is {_shown(value[at])}, but {_shown(values[name][at])} in "
                     f"{owners[name].layout.account.source}; correct or remove one of them",
                 )
-            values[name] = values[name].fillna(value)
+            values[name] = values[name].where(values[name].notna(), value)
     return data.assign(**values), pd.DataFrame(origins), owners
+
+
+def _shown(value: float | str) -> str:
+    return repr(value) if isinstance(value, str) else f"{value:.12g}"
+
+
+def _looked_up(
+    part: Part, name: str, data: pd.DataFrame, lag: int = 0
+) -> tuple[pd.Series, pd.Series]:
+    """A part's value for each district and year of `data`, and the row that it stands in."""
+    origin = part.origins.get(name, part.data.row)
+    given = part.data[_keys(part)].assign(value=part.data[name], origin=origin)
+    found = data[list(KEYS)].assign(year=data.year - lag).merge(given, "left", on=_keys(part))
+    return found.value, found.origin.fillna(data.row).astype(int)
+
+
+def kept_rows(data: pd.DataFrame, parts: Sequence[Part], where: Sequence[Condition]) -> pd.Series:
+    """The rows of the joined table that meet every condition, in each file that has its column."""
+    ours = {plain(to): name for part in parts for name, to in part.layout.columns.items()}
+    kept = pd.Series(True, data.index)
+    for condition in where:
+        sources = [part for part in parts if condition.label in part.data]
+        columns = [_looked_up(part, condition.label, data)[0] for part in sources]
+        if not columns:
+            columns = [data[ours.get(plain(condition.heading), plain(condition.heading))]]
+            condition.require(columns[0].dropna())
+        cells = pd.concat(columns, axis=1, ignore_index=True)
+        if (blank := kept & cells.isna().all(axis=1)).any():
+            parts[0].layout.account.warnings.append(
+                f"Left out {name_rows(data.row[blank])}, with no {condition.heading} for --where "
+                "to go by. If they belong, fill it in."
+            )
+        kept &= ~blank & (cells.apply(condition.holds) | cells.isna()).all(axis=1)
+    if not kept.any():
+        raise InputError(
+            f"--where: there is no row where {' and '.join(map(str, where))}; ask for less"
+        )
+    return kept
 
 
 def _with_years_of(part: Part, data: pd.DataFrame) -> pd.DataFrame:

@@ -12,19 +12,30 @@ from herders.analysis.tables.account import Account
 from herders.analysis.tables.cells import ONE_SERIES, name_rows
 from herders.analysis.tables.columns import KEYS, Positions
 from herders.analysis.tables.stacks import Grid, has_numbers
-from herders.analysis.tables.words import is_average, is_remark, is_total, mentions_total
-from herders.analysis.tables.years import herding_year, year_of
+from herders.analysis.tables.words import (
+    is_average,
+    is_remark,
+    is_total,
+    letters_of,
+    mentions_total,
+)
+from herders.analysis.tables.years import date_year, herding_year, year_of
 from herders.inputs.files.numbers import is_missing, readings, without_footnote
 
 
 class Keys:
     """`grid` has only the rows of data, and `table` their `row`, `district` and `year`.
 
-    A table that is to be joined may lack the years.
+    A table that is to be joined may lack the years, and have only the text in columns `labels`.
     """
 
     def __init__(
-        self, grid: Grid, positions: Positions, keep: Collection[str], account: Account
+        self,
+        grid: Grid,
+        positions: Positions,
+        labels: Collection[int],
+        keep: Collection[str],
+        account: Account,
     ) -> None:
         self.positions, self.keep, self.account = positions, keep, account
         self.measured = [at for name in positions if name not in KEYS for at in positions[name]]
@@ -33,6 +44,8 @@ class Keys:
         for number, cells in grid.records:
             name, year = self._key(cells, "district"), self._key(cells, "year")
             has_values = has_numbers([cells.get(at, "") for at in self.measured])
+            if "year" not in positions or not self.measured:
+                has_values |= any(cells.get(at) for at in labels)
             if not year and name in years_merged:
                 year = year_above
             year_above = year or year_above
@@ -89,6 +102,8 @@ class Keys:
         self, cells: dict[int, str], name: str, year: str, has_values: bool
     ) -> str | None:
         dated = year_of(year) is not None or "year" not in self.positions
+        if date_year(year) and sum(map(bool, cells.values())) == 1:  # as when the file was made
+            return "remarks"
         if (is_average(name) and name.casefold() not in self.keep) or (
             not dated and is_average(year)
         ):
@@ -121,6 +136,10 @@ class Keys:
             self.account.notes.append(
                 f"Read each herding year as the year of its spring count, so {self.years[0]} is "
                 f"{herding_year(self.years[0])}."
+            )
+        if date := next(filter(date_year, self.years), None):
+            self.account.notes.append(
+                f"Read each date as its year, so {date} is {date_year(date)}."
             )
         marked = [
             number
@@ -165,6 +184,13 @@ class Keys:
             self.account.notes.append(
                 f"Ignored the letter case or footnote mark of the district in {name_rows(rows)}."
             )
+        alike: dict[str, str] = {}
+        for name in first.values():
+            if (other := alike.setdefault(letters_of(name), name)) != name:
+                self.account.warnings.append(
+                    f"Read '{other}' and '{name}' as two districts. If they are one, "
+                    "spell them alike."
+                )
         return [spelling[name] for name in names]
 
     def _from_titles(self, years: np.ndarray, titles: Sequence[tuple[int, str]]) -> list[str]:

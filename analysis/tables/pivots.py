@@ -5,16 +5,18 @@ from collections.abc import Iterator
 from herders.analysis.tables.account import Account
 from herders.analysis.tables.columns import KEYS, Wanted
 from herders.analysis.tables.stacks import Grid, Stack, has_numbers
+from herders.analysis.tables.units import is_unit, unit_of
 from herders.analysis.tables.words import (
     is_remark,
     mentions_total,
     names_measure,
     names_place,
+    names_unit,
     names_value,
     plain,
     subject,
 )
-from herders.analysis.tables.years import heads_years, split_year
+from herders.analysis.tables.years import date_year, heads_years, split_year
 from herders.inputs.files.numbers import is_missing
 
 # Each column of values → the district, year or measure that its headings give it.
@@ -42,10 +44,15 @@ class Pivot:
         labels = self._column_labels(keys)
         if not labels:
             return plain_grid
-        others = [at for at in self.texts if at not in (*self.numeric, *keys.values(), *labels)]
+        taken = (*self.numeric, *keys.values(), *labels, self._unit_column())
+        others = [at for at in self.texts if at not in taken]
         if "district" not in {*keys, *next(iter(labels.values())), *self.wanted.declined}:
             places = [at for at in others if names_place(self.stack.headings[at])]
             varying = [at for at in others if len(self.texts[at]) > 1]
+            if len(varying) > 1:
+                varying = [
+                    at for at in varying if not self.wanted.is_label(self.stack.headings[at])
+                ]
             if len(found := places or varying) == 1:
                 keys["district"] = at = found[0]
                 column = repr(self.stack.headings[at]) if self.stack.headings[at] else at + 1
@@ -115,12 +122,20 @@ class Pivot:
         named = [at for at in named if known(at) or "count" not in self.meanings]
         return max(named or [at for at in free if known(at)], key=known, default=None)
 
+    def _unit_column(self) -> int | None:
+        """The column that gives the unit of each row's values."""
+        named = [at for at, text in enumerate(self.stack.headings) if names_unit(text)]
+        units = (at for at in named if any(is_unit(cells.get(at, "")) for _, cells in self.rows))
+        return next(units, None)
+
     def _column_labels(self, keys: dict[str, int]) -> Labels:
         headings = self.stack.headings
         free = [at for at in range(len(headings)) if at not in keys.values() and headings[at]]
         if "year" not in keys:
             return self._years_across(free)
-        free = [at for at in free if at in self.numeric]
+        unit = self._unit_column()
+        free = [at for at in free if at in self.numeric and at != unit]
+        free = [at for at in free if not self.wanted.is_label(headings[at])]
         if "measure" in keys:
             values = [at for at in free if names_value(headings[at])]
             free = values or [at for at in free if self.meanings[at] in (None, "count")]
@@ -172,6 +187,13 @@ class Pivot:
         for text in (*titles, self.stack.headings[0], self.name):
             if self.wanted.meaning(subject(text)) not in (None, *KEYS):
                 return subject(text)
+        if (
+            not self.wanted.spread
+            and not titles
+            and sum(map(bool, map(date_year, self.stack.headings))) > 1
+        ):
+            self._note("Took the values for counts, as each is of one day.")
+            return "count"
         return self.wanted.spread or f"{self.name} values"
 
     def _melted(self, keys: dict[str, int], labels: Labels) -> Grid:
@@ -179,30 +201,36 @@ class Pivot:
         named = {name: own[at] for name, at in keys.items() if self.meanings[at] == name}
         across = next(iter(labels.values()))
         headings = [named.get(key, key) if key in {*keys, *across} else "" for key in KEYS]
-        places: dict[str, int] = {}
+        places: dict[tuple[str, str | None], int] = {}
 
         def place(text: str) -> int:
-            if plain(text) not in places:
-                places[plain(text)] = len(headings)
+            if (key := (plain(text), unit_of(text).kind)) not in places:
+                places[key] = len(headings)
                 headings.append(text)
-            return places[plain(text)]
+            return places[key]
 
-        lone = self._lone_measure()
+        lone, unit_at = self._lone_measure(), self._unit_column()
         beside = {
             at: place(text)
             for at, text in enumerate(own)
-            if text and at not in (*keys.values(), *labels)
+            if text and at not in labels and at != unit_at and text not in headings[:2]
+            if at not in keys.values() or self.wanted.is_label(text)
+        }
+        read = {
+            at: to
+            for at, to in beside.items()
+            if self.meanings[at] or self.wanted.is_label(own[at])
         }
         records = []
         for number, cells, found in self._with_keys(keys, labels):
-            shared = {
-                to: cells[at] for at, to in beside.items() if self.meanings[at] and cells.get(at)
-            }
+            shared = {to: cells[at] for at, to in read.items() if cells.get(at)}
+            unit = "" if unit_at is None else cells.get(unit_at, "")
             for at in range(len(cells)):
                 if at in labels:
                     label = labels[at] | found
                     record = {0: label.get("district", ""), 1: label["year"]}
-                    record[place(label.get("measure", lone))] = cells[at]
+                    measure = label.get("measure", lone)
+                    record[place(f"{measure} ({unit})" if is_unit(unit) else measure)] = cells[at]
                     records.append((number, shared | record))
         shape = [f"a column for each {key}" for key in KEYS if key in across]
         shape += ["a row for each measure"] if "measure" in keys else []
@@ -224,7 +252,8 @@ class Pivot:
                     found[name] = above.get(name, "")
                 above = found
             blank = [name for name in found if not found[name]]
-            if not has_values or is_remark(cells[0]):
+            numbers = sum(has_numbers([cell]) for at, cell in cells.items() if at in labels)
+            if not has_values or (is_remark(cells[0]) and numbers < 2):
                 if has_values or blank or len(cells) == 1:
                     self.account.leave_out(number, "remarks")
             elif not blank:

@@ -7,9 +7,8 @@ from herders.analysis.tables.account import TITLES, Account
 from herders.analysis.tables.columns import KEYS, Wanted
 from herders.analysis.tables.pivots import Pivot
 from herders.analysis.tables.stacks import Grid, Record, Stack
-from herders.analysis.tables.words import (
-    plain,
-)
+from herders.analysis.tables.units import unit_of
+from herders.analysis.tables.words import plain
 
 
 def as_grid(stacks: Sequence[Stack], wanted: Wanted, account: Account, name: str) -> Grid:
@@ -24,6 +23,11 @@ def as_grid(stacks: Sequence[Stack], wanted: Wanted, account: Account, name: str
     numbers = ", ".join(str(grid.number) for grid in grids[:8]) + (", ..." * (len(grids) > 8))
     account.notes.append(f"Read {len(grids)} tables, each by its own headings (rows {numbers}).")
     return _merged(grids, wanted, account)
+
+
+def _same_unit(one: str, other: str) -> bool:
+    first, second = unit_of(one), unit_of(other)
+    return first.factor == second.factor and (first.kind == "a share") == (second.kind == "a share")
 
 
 def _merged(grids: Sequence[Grid], wanted: Wanted, account: Account) -> Grid:
@@ -42,6 +46,9 @@ def _merged(grids: Sequence[Grid], wanted: Wanted, account: Account) -> Grid:
             if len(places) > len(headings):
                 headings.append(text)
                 strange += [text] if text and at not in names else []
+            elif not _same_unit(text, first := headings[moved[-1]]):
+                problem = f"this table has '{text}' where the first has '{first}'; use one unit"
+                raise account.error(grid.number, problem)
         layouts.append(set(positions))
         lacking = sorted(layouts[0] - layouts[-1])
         if lacking and strange and layouts[0] & layouts[-1] - {*KEYS}:

@@ -7,8 +7,15 @@ from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
 from herders.analysis.tables.columns import KEYS, Wanted
+from herders.analysis.tables.units import is_unit, unit_of
 from herders.analysis.tables.words import plain
-from herders.analysis.tables.years import heads_years, run_like_years, split_year, year_of
+from herders.analysis.tables.years import (
+    heads_years,
+    number_in,
+    run_like_years,
+    split_year,
+    year_of,
+)
 from herders.inputs.files.numbers import is_missing, readings
 from herders.inputs.files.tables import Row
 
@@ -51,7 +58,7 @@ class Grid:
 
 
 def has_numbers(cells: Sequence[str]) -> bool:
-    return any(year_of(cell) is not None for cell in cells)
+    return any(number_in(cell) is not None for cell in cells)
 
 
 def find_stacks(rows: list[Row], wanted: Wanted) -> list[Stack]:
@@ -122,6 +129,8 @@ def _stack(above: list[Row], heading: Row, rows: list[Row], wanted: Wanted) -> S
             above, (number, headings), rows = [*above, (number, headings)], rows[0], rows[1:]
     elif divided := _divided(headings, below):
         headings, rows = divided, rows[1:]
+    if not across and rows and (with_units := _with_units(headings, rows[0][1])):
+        headings, rows = with_units, rows[1:]
     if _has_row_names(headings, rows, wanted):
         headings = ["", *headings]
 
@@ -149,6 +158,23 @@ def _divided(headings: list[str], below: list[str]) -> list[str] | None:
                     break
                 whole[under] = f"{top} {pairs[under][1]}"
     return whole if found else None
+
+
+def _with_units(headings: list[str], below: list[str]) -> list[str] | None:
+    """The headings in full, if the row below them gives their units."""
+    units = [cell if is_unit(cell) else "" for cell in below]
+    others = [cell for cell, unit in zip(below, units, strict=True) if not unit]
+    named = any(unit and not readings(unit) for unit in units)  # 1000 alone can be a value
+    if (
+        has_numbers(others)
+        or len(below) > len(headings)
+        or not (named or (any(units) and not below[0]))
+    ):
+        return None
+    return [
+        f"{text} ({unit})" if unit and text and unit_of(text)[:2] != unit_of(unit)[:2] else text
+        for text, unit in zip_longest(headings, units, fillvalue="")
+    ]
 
 
 def _has_row_names(headings: list[str], rows: list[Row], wanted: Wanted) -> bool:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from herders.analysis.tables.account import Account
-from herders.analysis.tables.cells import listing
 from herders.analysis.tables.words import is_total, mentions_total, words
 
 _ADDITIVE = ("count", "harvest")
@@ -19,11 +18,12 @@ _AGREEING = 0.6  # of its values, as a total can include some that are withheld
 _NO_PLACE = words("total totals totalt subtotal")
 
 
-def without_totals(data: pd.DataFrame, keep: Collection[str], account: Account) -> pd.DataFrame:
-    """`data` without the districts that add up others. `keep` has folded names of true ones."""
+def find_totals(data: pd.DataFrame, keep: Collection[str], account: Account) -> set[str]:
+    """The districts that add up others. `keep` has the folded names of true ones."""
     if data.district.nunique() < 2:
-        return data
+        return set()
     names, values = _series(data)
+    measures = len(data.columns.intersection(_ADDITIVE))
     rest, totals = values.sum(axis=0), set()
     # One district can make up a region, but a lone twin of one is no subtotal.
     has_regions = sum(map(mentions_total, names)) > 1 or len(names) == 2
@@ -33,23 +33,40 @@ def without_totals(data: pd.DataFrame, keep: Collection[str], account: Account) 
             continue
         values[index], rest = 0, rest - own
         labelled = mentions_total(name)
-        if _adds_up(own, values, index, rest, labelled, 1 if labelled and has_regions else 2):
+        near = values[max(index - _REACH, 0) : index + _REACH]
+        fewest = 1 if labelled and has_regions else 2
+        if _adds_up(own, near, rest, labelled, fewest):
             if not labelled and name not in totals:
                 account.warnings.append(
                     f"Left out '{name}', as it is the sum of other districts. If it is a district "
                     f'itself, add --keep "{name}".'
                 )
         elif not (labelled and _taken_on_trust(name, own, values, rest, account)):
+            if not labelled and _adds_up_in_part(own, near, rest, measures):
+                account.warnings.append(
+                    f"Kept '{name}' as a district, though its counts or harvests are the sum of "
+                    f'other districts\'. If it is a total, add --leave-out "{name}".'
+                )
             values[index], rest = own, rest + own
             continue
         totals.add(name)
-    dropped = data.district.isin(totals)
-    if dropped.all():
-        return data
-    if totals:
-        reason = f"totals ({listing(sorted(totals))})"
-        account.left_out[reason] = data.row[dropped].tolist()
-    return data[~dropped]
+    return totals
+
+
+def _unlike(own: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Which are no fixed multiple of `own`.
+
+    Where one figure was shared out by area, a sum that fits by chance in one year fits in all.
+    """
+    return np.ptp(others / own, axis=1) > 2 / own.min()  # more than by rounding
+
+
+def _adds_up_in_part(own: np.ndarray, others: np.ndarray, rest: np.ndarray, measures: int) -> bool:
+    """Whether the counts alone, or the harvests alone, are those of a total."""
+    return any(
+        _adds_up(own[at::measures], others[:, at::measures], rest[at::measures], False, 2, True)
+        for at in range(measures)
+    )
 
 
 def _series(data: pd.DataFrame) -> tuple[list[str], np.ndarray]:
@@ -76,7 +93,12 @@ def _series(data: pd.DataFrame) -> tuple[list[str], np.ndarray]:
 
 
 def _adds_up(
-    own: np.ndarray, others: np.ndarray, index: int, rest: np.ndarray, labelled: bool, fewest: int
+    own: np.ndarray,
+    others: np.ndarray,
+    rest: np.ndarray,
+    labelled: bool,
+    fewest: int,
+    in_part: bool = False,
 ) -> bool:
     """Whether `own` is the sum of all the others, of a run of them, or of any few."""
     filled = own > 0
@@ -84,13 +106,15 @@ def _adds_up(
     if not labelled and np.log10(np.unique(own)).sum() < _DIGITS:
         return False
     slack = own * (0.005 if labelled else 0.0005)
-    near = others[max(index - _REACH, 0) : index + _REACH, filled]
+    near = others[:, filled]
     near = near[near.any(axis=1)]
     if len(near) < fewest:
         return False
     # Beside each value stands whether it is above 0, so that a sum also counts its members.
     near = np.hstack([near, near > 0])
     sums = [np.hstack([rest[filled], near[:, len(own) :].sum(axis=0)])[None]]
+    if not labelled and not in_part:
+        near = near[_unlike(own, near[:, : len(own)])]
     if len(near) <= _FEW:
         sums.append(_combinations(len(near)) @ near)
     else:
@@ -101,7 +125,9 @@ def _adds_up(
     agree = abs(found - own) <= slack
     several = (agree & (members >= fewest)).mean(axis=1) >= 0.5
     beyond_chance = labelled | (agree @ np.log10(own) >= _DIGITS)
-    return bool((several & beyond_chance & (agree.mean(axis=1) >= _AGREEING)).any())
+    return bool(
+        (several & beyond_chance & (agree.mean(axis=1) >= (0.9 if in_part else _AGREEING))).any()
+    )
 
 
 def _runs(running: np.ndarray, at: int, value: float, slack: float) -> list[np.ndarray]:

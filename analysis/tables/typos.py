@@ -28,7 +28,7 @@ def likely_typos(data: pd.DataFrame) -> list[str]:
     for column in data.columns.drop(["row", "district", "year"]):
         if (data[column] < 0).any():  # a ratio says nothing of an index such as the NAO
             continue
-        if len(odd := _far_from_neighbours(data, column)):
+        if len(odd := far_from_neighbours(data, column)):
             quoted = "; ".join(
                 f"row {one.row} has {one.value:.12g} beside {one.one:.12g} and {one.other:.12g}"
                 for one in odd.head(_MOST_QUOTED).itertuples()
@@ -50,7 +50,7 @@ def typos_in_words(data: pd.DataFrame) -> list[str]:
     """`likely_typos` among one district's values that a calibration uses, told by year."""
     told = []
     for column in data.columns.intersection(list(_WORDS)):
-        odd = _far_from_neighbours(data, column)
+        odd = far_from_neighbours(data, column)
         quoted = [
             f"{one.value:,.12g} in {data.year[one.Index]}, beside {one.one:,.12g} and "
             f"{one.other:,.12g}"
@@ -64,7 +64,7 @@ def typos_in_words(data: pd.DataFrame) -> list[str]:
     return [f"{lead}: {'; '.join(told)}."] if told else []
 
 
-def _far_from_neighbours(data: pd.DataFrame, column: str) -> pd.DataFrame:
+def far_from_neighbours(data: pd.DataFrame, column: str) -> pd.DataFrame:
     """The `row`, its `value` and its neighbours `one` and `other`, with the furthest first.
 
     A series' first and last values are set against the two nearest. Zeros are passed over, as a

@@ -22,11 +22,19 @@ def plain(heading: str) -> str:
     return re.sub(r"[\W_]+", "_", folded).strip("_") or folded
 
 
+def _unaccented(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", plain(text[:200]).translate(_LETTERS))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
 @_remembered
 def words(text: str) -> frozenset[str]:
-    letters = unicodedata.normalize("NFKD", plain(text[:200]).translate(_LETTERS))
-    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return frozenset(_COUNTING_DAY.sub("", bare.replace("_", " ")).split())
+    return frozenset(_COUNTING_DAY.sub("", _unaccented(text).replace("_", " ")).split())
+
+
+def letters_of(name: str) -> str:
+    """A name without its accents, spaces and punctuation, except between digits."""
+    return re.sub(r"(?<!\d)_|_(?!\d)", "", _unaccented(name))
 
 
 def _any_of(text: str) -> frozenset[str]:
@@ -128,18 +136,46 @@ _MEASURE = _phrases(
 _VALUE = _phrases("value, values, obs value, amount, verdi, värde, arvo")
 _OF_WHICH = _any_of("which thereof herav derav hvorav varav därav joista josta")
 _SLAUGHTERED = re.compile("harvest|slaught|cull|offtake|slakt|slagt|teura|njuov|njuvv|uttak|uttag")
-_MAYBE_TAKEN = re.compile(
-    r"\b(calf|calves|adults?|kalv\w*|voksne|vuxna|vasa\w*|aikuis\w*|shot|bag|kill(s|ed)|hunt\w*|"
-    r"remov\w*|sold|taken?|catch|felt|fel+ing\w*|skutt|solgt\w*|skjutna|avskjut\w*|salda|saalis)\b"
+_TAKEN = re.compile(
+    r"\b(shot|bag|kill(s|ed)|hunt\w*|remov\w*|sold|taken?|catch|felt|fel+ing\w*|skutt|solgt\w*|"
+    r"skjutna|avskjut\w*|salda|saalis)\b"
 )
+_BY_AGE = re.compile(r"\b(calf|calves|adults?|kalv\w*|voksne|vuxna|vasa\w*|aikuis\w*)\b")
 _NO_HARVEST = re.compile(
     r"snow|\bsno|lumi|lumen|temp|rain|precip|nedbor|nederb|wol[fv]|ulv|varg|susi|lynx|gaupe|jerv|"
     r"bear|eagle|area|km2|elev|altitude|\b(lat|lon)|day|doy|\b(id|code|kode?|nr|x|y)\b|ndvi|"
     r"\blost|loss|\btap|price|pris|owner|herders|weight|vekt|vikt|paino|"
-    r"proportion|percent|share|andel|osuus|\bage\b|moose"
+    r"proportion|percent|share|andel|osuus|\bage\b|moose|quota|kvot|kiintio|\bplan|target|"
+    r"forecast|prognos|density|tetthet|tathet|tiheys|income|inntekt|intakt|revenue|value|verdi|"
+    r"varde|\barvo|hinta|cost|\bdat[eou]|meat|kjott|\bkott|liha|licen|permit|effort|hunters"
 )
+# What numbers of animals are, if their heading does not also say that they were taken.
+_NOT_TAKEN = re.compile(
+    r"count|census|popul|herd|flokk|hjord|stock|tall\b|telling|bestand|elopor|luku|alive|born|"
+    r"birth|fodt|fodd|synty|marked|merk|markt|tilgang|recruit|dead|death|died|mortal|\bdod|kuol|"
+    r"bought|kjopt|spring|\bvar\b|summer|sommer|sommar|autumn|host\b|winter|vinter|kuu(ssa)?\b|"
+    r"\b(jan|feb|mar|apr|ma[iyj]|jun|jul|aug|sep|o[ck]t|nov|de[cs])"
+    r"(uary?|uari|ruary?|ruari|ch|s|il|[eiy]|usti?|t|tember|ober|ember)?\b"
+)
+_CLASS = re.compile(
+    r"calf|calv|adult|male|bull|\bcows?\b|young|yearling|other|kalv|voks[en]|vux|bukk|okse|siml|"
+    r"\bandre|ovrig|tjur|sarv|vaj[ao]|vasa|vaso|aikuis|hirva|vaati|vaadin|\bmuut"
+)
+_AREA = re.compile(r"\w*(areal|yta|pinta|ala)|area|size|land|km2")
+_OF_PASTURE = _any_of(
+    "pasture grazing district range summer winter gross net brutto netto sommer vinter sommar "
+    "beite bete laidun of the in i"
+)
+_RANGE = _phrases(
+    "range, winter range, vinterbeite, vinterbeiteområde, vinterbete, vinterbetesområde, "
+    "talvilaidun, talvilaidunalue, dálveorohat"
+)
+_DATE = _phrases("date, count date, dato, telledato, datum, päivämäärä, pvm, dáhton")
+_UNIT = _phrases("unit, units, unit of measure, enhet, måleenhet, yksikkö")
 _OTHER_UNIT = re.compile(
-    r"\b(1[ ,.\u00a0]?000|thousands?|tusen(tal)?|tuhatta|tuhansia|tonn?(e?s|ia)?)\b", re.IGNORECASE
+    r"\b(1[ ,.\u00a0]?000|thousands?|tusen(tal)?|tuhatta|tuhansia|tonn?(e?s|ia)?|"
+    r"hectares|hektar|dekar|hehtaaria|acres|square miles)\b",
+    re.IGNORECASE,
 )
 _REMARK = re.compile(
     r"[*†‡¹²³]|\d\)|(source|notes?|kilde|källa|lähde|merknad|anm|huom)\b|.*:$", re.IGNORECASE
@@ -175,6 +211,27 @@ def is_remark(text: str) -> bool:
 def subject(title: str) -> str:
     """What a title such as "Table 3: Reindeer slaughtered, by district" is about."""
     return _ASIDE.sub("", _DIVIDED_BY.split(title.rpartition(":")[2])[0]).strip(" .,")
+
+
+def is_known(text: str) -> bool:
+    return words(text) <= _VOCABULARY
+
+
+def only_counts(text: str) -> bool:
+    """Whether a text has no words but such as "head" and "number of animals"."""
+    return words(text) <= _COUNTED
+
+
+def names_range(heading: str) -> bool:
+    return words(heading) in _RANGE
+
+
+def names_date(heading: str) -> bool:
+    return words(heading) in _DATE
+
+
+def names_unit(heading: str) -> bool:
+    return words(heading) in _UNIT
 
 
 def names_place(heading: str) -> bool:
@@ -214,7 +271,7 @@ def tells_of_slaughter(heading: str) -> bool:
 
 
 def hints_at_harvest(heading: str) -> bool:
-    return bool(_MAYBE_TAKEN.search(" ".join(words(heading))))
+    return any(hint.search(" ".join(words(heading))) for hint in (_TAKEN, _BY_AGE))
 
 
 def is_part(heading: str) -> bool:
@@ -222,5 +279,19 @@ def is_part(heading: str) -> bool:
     return bool(words(heading) & _OF_WHICH)
 
 
+def is_class(heading: str) -> bool:
+    """Whether a heading is of one age or sex, such as calves."""
+    return bool(_CLASS.search(" ".join(words(heading))))
+
+
 def rules_out_harvest(heading: str) -> bool:
-    return bool(_NO_HARVEST.search(" ".join(words(heading))))
+    """Whether a heading says that it is something other than the animals taken."""
+    text = " ".join(words(heading))
+    taken = tells_of_slaughter(heading) or _TAKEN.search(text)
+    return bool(_NO_HARVEST.search(text) or (not taken and _NOT_TAKEN.search(text)))
+
+
+def may_be_area(heading: str) -> bool:
+    """Whether a heading is of an area, and does not say that it is of other land than pasture."""
+    found = words(heading) - _OF_PASTURE - _TOTAL
+    return bool(found - {"size", "land"}) and all(map(_AREA.fullmatch, found))

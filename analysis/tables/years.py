@@ -1,4 +1,4 @@
-"""Years as tables write them: 2011, 2011*, and the herding year 2010/11."""
+"""Years as tables write them: 2011, 2011*, the herding year 2010/11, and dates."""
 
 import re
 from collections.abc import Sequence
@@ -9,6 +9,11 @@ from herders.inputs.files.numbers import readings, without_footnote
 
 _HERDING_YEAR = re.compile(r"(\d{4}) ?[-/–—−] ?(\d{2}|\d{4})")
 _IN_HEADING = re.compile(r"(?<![\d.,])(?:1[89]|2[01])\d\d(?: ?[-/–—−] ?(?:\d{4}|\d{2}))?(?!\d)")
+_DATE = re.compile(
+    r"(?<![\d.,])(?:(?P<first>\d{4})([-/.])\d\d?\2\d\d?|"
+    r"(?:\d\d?([-/.])\d\d?\3|\d\d?\.?[ -][^\W\d]{3,12}\.?[ -]|[^\W\d]{3,9}\.? \d\d?, )"
+    r"(?P<last>\d{4}))(?:[ T]\d\d?:[\d:.]+Z?)?(?!\d)"
+)
 _LONGEST_STEP = 5  # years between the columns or rows of one series
 
 
@@ -19,16 +24,26 @@ def herding_year(cell: str) -> int | None:
     return spring if match and str(spring := int(match[1]) + 1).endswith(match[2]) else None
 
 
-@lru_cache(maxsize=4096)
+def date_year(cell: str) -> int | None:
+    """The year of a date such as 2011-03-31, 31.03.2011 or 31 March 2011."""
+    match = _DATE.fullmatch(without_footnote(cell))
+    return int(match["first"] or match["last"]) if match else None
+
+
 def year_of(cell: str) -> float | None:
-    """The number in a cell of years. 2,011 is 2011, since years are whole."""
+    return date_year(cell) if (number := number_in(cell)) is None else number
+
+
+@lru_cache(maxsize=4096)
+def number_in(cell: str) -> float | None:
+    """The number or herding year in a cell. 2,011 is 2011, since years are whole."""
     values = readings(cell) or readings(without_footnote(cell))
     return max(values.values(), key=abs) if values else herding_year(cell)
 
 
 def split_year(heading: str) -> tuple[str, str]:
     """A heading such as "Slaughtered 2011" or R's "X2011" as its year, if any, and the rest."""
-    found = _IN_HEADING.findall(heading)
+    found = [date[0] for date in _DATE.finditer(heading)] or _IN_HEADING.findall(heading)
     if len(found) != 1 or year_of(found[0]) is None:
         return "", heading
     if year_of(heading) is not None:

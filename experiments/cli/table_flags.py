@@ -14,7 +14,7 @@ from herders.inputs.errors import InputError
 if TYPE_CHECKING:
     from herders.experiments.reports.page import Findings
 
-File = Annotated[Path, typer.Argument(metavar="FILE", help="A field table: CSV, TSV or Excel.")]
+File = Annotated[Path, typer.Argument(metavar="FILE", help="A field table: CSV, Excel or ODS.")]
 Columns = Annotated[
     list[str] | None,
     typer.Option(
@@ -35,6 +35,12 @@ Join = Annotated[
     list[str] | None,
     typer.Option(
         metavar="FILE", help="More columns, matched by district and year. Repeat at will."
+    ),
+]
+Where = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="COLUMN=VALUE", help="Keep only these rows, after any --join. Repeat at will."
     ),
 ]
 Lag = Annotated[
@@ -71,6 +77,7 @@ Sheet = Annotated[
 def _reading(
     column: Columns = None,
     join: Join = None,
+    where: Where = None,
     lag: Lag = None,
     harvest_after_count: HarvestAfterCount = False,
     decimal: Decimal = None,
@@ -86,6 +93,7 @@ def _reading(
     return {
         "columns": _pairs("--column", column, "NAME=HEADING, as in count=Nt"),
         "join": join,
+        "where": where,
         "lag": {name: int(n) if n.isdecimal() and len(n) < 9 else n for name, n in lags.items()},
         "harvest_after_count": harvest_after_count,
         "decimal": decimal,

@@ -1,18 +1,18 @@
-"""The cells of a CSV, TSV or Excel file, as text. What they mean is for the caller to say."""
+"""The cells of a text table or a workbook, as text. What they mean is for the caller to say."""
 
 import csv
 import io
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from herders.inputs.errors import InputError
 from herders.inputs.files.aligned import placed_cells
 from herders.inputs.files.text import MEGABYTE, decode, detect_encoding, read_bytes
-from herders.inputs.files.workbooks import Stored, is_workbook, read_workbook
+from herders.inputs.files.workbooks import Stored, Tab, is_workbook, read_workbook
 
 TABLE_LIMIT = 20 * MEGABYTE
 MOST_COLUMNS = 16_384  # as in a spreadsheet
@@ -26,6 +26,7 @@ _QUOTED = re.compile(r'"[^"]*"')
 _INVISIBLE = re.compile(
     r"\x1b\[[\d;]*m|[\x01-\x08\x0e-\x1f\x7f-\x9f\ufeff\u200b\u200e\u200f\u2060]"
 )
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 _R_DATA = "R data file; export the table as CSV, with write.csv(x, 'x.csv', row.names = FALSE)"
 _RETYPE = "copy the table into a spreadsheet, and save it as .xlsx or CSV"
 _OTHER_FORMATS = {
@@ -37,6 +38,13 @@ _OTHER_FORMATS = {
     (b"%PDF",): f"a PDF; {_RETYPE}",
     (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a"): f"a picture; {_RETYPE}",
 }
+_MARKUP = re.compile(r"\s*(<(!doctype|\?xml|html|head|meta|body|style|div|table)\b|MIME-V)", re.I)
+_ENCODING = "save it as UTF-8, or name its code page, as in --encoding cp865 or mac-roman"
+# What the letters of other code pages turn into when they are read as Windows-1252.
+_STRAY = "‚ƒˆ‹›Œ¿¾¡¢¤¥¦¨¬¯¸¼˜"
+_GARBLED = re.compile(
+    rf"\w{{0,20}}([a-zA-Z][{_STRAY}„”†‡‰¹º™Ÿ][a-z]|[{_STRAY}][a-z]|[À-ÿ]{{5}})\w{{0,20}}"
+)
 _END = "\0"  # no decoded text holds this
 
 
@@ -53,6 +61,9 @@ class Sheet:
     separator: str | None = None  # None in a workbook
     name: str = "table"  # of the file, or of a workbook's sheet
     loose: set[int] = field(default_factory=set)
+    tab: Tab = field(default_factory=Tab)  # what a workbook hides
+    warnings: list[str] = field(default_factory=list)
+    hint: str = ""  # what to try if the headings are not found
 
 
 def read_rows(
@@ -69,8 +80,13 @@ def read_rows(
     """
     data = read_bytes(path, limit)
     if is_workbook(data):
-        name, detected, cells = read_workbook(data, str(path), limit, sheet)
-        return Sheet(_filled(cells, path), detected, name=name)
+        tab = read_workbook(data, str(path), limit, sheet)
+        others = f" (not {', '.join(map(repr, tab.others))})" if tab.others else ""
+        program = "OpenDocument" if b"opendocument" in data[:100] else "Excel"
+        detected = f"{program} sheet '{tab.name}'{others}"
+        return Sheet(
+            _filled(tab.rows, path), detected, name=tab.name, tab=tab, warnings=tab.warnings
+        )
     if path.suffix.lower() in (".rds", ".rda", ".rdata") and b"\0" in data:
         raise InputError(f"{path}: this is an {_R_DATA}")
     for starts, what in _OTHER_FORMATS.items():
@@ -79,21 +95,32 @@ def read_rows(
     if sheet is not None:
         raise InputError(f"{path}: this is text, which has no sheets; leave out --sheet")
 
-    text = decode(data, str(path), encoding)
+    text = decode(data, str(path), encoding, _ENCODING)
+    if _MARKUP.match(text):
+        raise InputError(
+            f"{path}: this is a web page (HTML) or XML, whatever its name ends in; open it in a "
+            "spreadsheet, and save it as .xlsx or CSV"
+        )
     if declared := re.match(r'"?sep=(.)"?\1*\n', text, re.IGNORECASE):  # Excel's own hint
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
         separator = _detect_separator(text)
     saved_as = (encoding or detect_encoding(data)).removesuffix("-sig").upper()
+    hint, warnings = "", []
     if saved_as == "CP1252" and encoding is None:
-        saved_as = "Windows-1252 (assumed, as it is not UTF-8)"
+        saved_as = "Windows-1252 (assumed, as it is not UTF-8; --encoding names another)"
+        hint = f". If the file's letters look wrong, {_ENCODING}"
+        if garbled := _GARBLED.search(text[:200_000]):
+            warnings.append(f"Read '{garbled[0]}' in the file. If that looks wrong, {_ENCODING}.")
     detected = f"{saved_as} text separated by {_SEPARATORS.get(separator, 'spaces')}"
     records, loose = _split(text, separator, str(path)), set[int]()
     if separator == " " and aligned and len(lines := text.split("\n")) == len(records):
         placed = placed_cells(lines)
         loose = {at + 1 for at in range(len(lines)) if at not in placed}
         records = [placed.get(at, record) for at, record in enumerate(records)]
-    return Sheet(_filled(records, path), detected, separator, path.stem, loose)
+    return Sheet(
+        _filled(records, path), detected, separator, path.stem, loose, Tab(), warnings, hint
+    )
 
 
 def _detect_separator(text: str) -> str:
@@ -137,7 +164,7 @@ def _swallows_rows(cell: str, separator: str, before: list[list[str]]) -> bool:
     return cell.endswith(_END) or whole_row
 
 
-def _filled(records: Iterable[Sequence[str]], path: Path) -> list[Row]:
+def _filled(records: Iterable[Iterable[str]], path: Path) -> list[Row]:
     rows = []
     for number, record in enumerate(records, start=1):
         cells = [_tidy(cell) for cell in record]
@@ -154,7 +181,7 @@ def _filled(records: Iterable[Sequence[str]], path: Path) -> list[Row]:
 
 
 def _tidy(cell: str) -> str:
-    """The cell without padding or invisible marks, and with one spelling of each accent."""
+    """The cell without padding or invisible marks, and with one spelling of each letter."""
     if isinstance(cell, Stored):
         return cell
-    return unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).strip()
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", cell).translate(_FULL_WIDTH)).strip()

@@ -46,7 +46,9 @@ def detect_encoding(data: bytes) -> str:
     return "cp1252" if broken > 10 * sound and b"\xef\xbf\xbd" not in data else "utf-8"
 
 
-def decode(data: bytes, source: str, encoding: str | None = None) -> str:
+def decode(
+    data: bytes, source: str, encoding: str | None = None, fix: str = "save it as UTF-8"
+) -> str:
     """The text in `data`, with plain line ends. `source` names it in errors."""
     try:
         text = data.decode(encoding or detect_encoding(data))
@@ -56,7 +58,7 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
         text = data[: error.start].decode(encoding or detect_encoding(data), "replace") + "\0"
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError(f"{source}, line {line}: this is not readable text; save it as UTF-8")
+        raise InputError(f"{source}, line {line}: this is not readable text; {fix}")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 

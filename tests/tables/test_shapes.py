@@ -108,6 +108,12 @@ SHAPES = {
     .replace("905", "905 (p)")
     .replace("2805", "2 805 1)")
     .replace("Fell,2013", "Fell*,2013"),
+    "a starred name in a wide table": (INPUTS / "years_across.csv")
+    .read_text()
+    .replace("Upper Fell", "**Upper Fell**", 1),
+    "full-width digits and letters": CLEAN.replace("4310", "４３１０．０").replace(
+        "Fell,2013", "Ｆell,2013"
+    ),
     "a source line with a year": CLEAN + "Source: the districts' books, 2017\n",
     "a subtotal under the region": "region,"
     + CLEAN.replace("\n", "\nNorth,").removesuffix("North,")

@@ -18,7 +18,7 @@ from herders.experiments.app import limits
 from herders.experiments.reports.page import Table
 from herders.inputs.errors import InputError, in_one_line
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 NO_COLUMN, AND_ADD = "none", "…and add"
 COLUMNS = {
     "district": "District",
@@ -38,10 +38,11 @@ QUESTIONS = {
     "missing": "Codes for missing",
     "keep": "Districts to keep",
     "leave_out": "Districts to leave out",
+    "where": "Rows to keep",
     "encoding": "Encoding",
     "harvest_after_count": "A row's slaughter follows its count",
 }
-_LISTS = ("missing", "keep", "leave_out")
+_LISTS = ("missing", "keep", "leave_out", "where")
 _ROWS_SHOWN = 6
 
 
@@ -122,7 +123,7 @@ def without_flags(text: str) -> str:
     def column(match: re.Match[str]) -> str:
         label, heading = COLUMNS.get(match[1], match[1]), match[2]
         if match[1] == "harvest" and "+" in heading:
-            return f"the list “{AND_ADD}”"
+            return f"the list “{AND_ADD}”, with “{label}” set to “{heading.partition('+')[0]}”"
         return f"the list “{label}”" + ("" if heading == "HEADING" else f" set to “{heading}”")
 
     text = re.sub(r'--column "(\w+)=([^"]*)"', column, text)
