@@ -177,22 +177,23 @@ class Cells:
         years = self.keys.groupby("district").year
         edge = years.transform("max" if self.signs.harvest_after_count else "min")
         matters = (self.keys.year != edge) | ("year" not in self.positions)
-        matters = (matters & ~self.keys.district.map(is_total)).to_numpy(bool)
+        lone = (self.keys.district == ONE_SERIES).all()
+        matters = (matters & (lone | ~self.keys.district.map(is_total))).to_numpy(bool)
         counted = [at for at in names if names[at] not in _NEVER_NIL and not (values[at] < 0).any()]
         writes_zeros = any((values[at] == 0).any() for at in counted)
         for at in dashed:
             doubtful = self.numbers[self.dashes[at] & matters]
             if at not in counted or names[at] == "count" or not len(doubtful):
                 continue
-            if not writes_zeros:
+            if not writes_zeros and not lone:
                 raise self.account.error(
                     doubtful[0],
                     f"{names[at]} is a dash, which can mean none or not known; "
                     "add --dash nil or --dash missing",
                 )
             self.account.warnings.append(
-                f"Read the dash for {names[at]} as missing in {name_rows(doubtful)}, as the file "
-                "writes 0 elsewhere. If it means none, add --dash nil."
+                f"Read the dash for {names[at]} as missing in {name_rows(doubtful)}. If it means "
+                "none, add --dash nil."
             )
 
     @cached_property

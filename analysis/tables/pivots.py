@@ -187,13 +187,6 @@ class Pivot:
         for text in (*titles, self.stack.headings[0], self.name):
             if self.wanted.meaning(subject(text)) not in (None, *KEYS):
                 return subject(text)
-        if (
-            not self.wanted.spread
-            and not titles
-            and sum(map(bool, map(date_year, self.stack.headings))) > 1
-        ):
-            self._note("Took the values for counts, as each is of one day.")
-            return "count"
         return self.wanted.spread or f"{self.name} values"
 
     def _melted(self, keys: dict[str, int], labels: Labels) -> Grid:
@@ -210,6 +203,11 @@ class Pivot:
             return places[key]
 
         lone, unit_at = self._lone_measure(), self._unit_column()
+        dated = all(date_year(label.get("year", "")) for label in labels.values())
+        unnamed = lone == f"{self.name} values" and "measure" not in {*keys, *across}
+        if dated and unnamed and not self.stack.above:
+            self._note("Took the values for counts, as each is of one day.")
+            lone = "count"
         beside = {
             at: place(text)
             for at, text in enumerate(own)

@@ -151,7 +151,7 @@ _NO_HARVEST = re.compile(
 )
 # What numbers of animals are, if their heading does not also say that they were taken.
 _NOT_TAKEN = re.compile(
-    r"count|census|popul|herd|flokk|hjord|stock|tall\b|telling|bestand|elopor|luku|alive|born|"
+    r"count|census|popul|herd|flokk|hjord|stock|(?<!an)tall\b|telling|bestand|elopor|luku|alive|born|"
     r"birth|fodt|fodd|synty|marked|merk|markt|tilgang|recruit|dead|death|died|mortal|\bdod|kuol|"
     r"bought|kjopt|spring|\bvar\b|summer|sommer|sommar|autumn|host\b|winter|vinter|kuu(ssa)?\b|"
     r"\b(jan|feb|mar|apr|ma[iyj]|jun|jul|aug|sep|o[ck]t|nov|de[cs])"

@@ -24,6 +24,11 @@ def test_a_count_that_is_no_number_is_quoted(inputs):
     assert "'ca. 2200' in row 7" in table.warnings[0] and pd.isna(table.data["count"][5])
 
 
+def test_a_dash_in_a_lone_series_gets_a_warning(inputs, read):
+    table = read((inputs / "herd.csv").read_text().replace(",730,", ",-,"))
+    assert "dash for harvest as missing in row 7" in table.warnings[0]
+
+
 def test_sum_rows_are_advised_and_picked(inputs, owners):
     with pytest.raises(InputError, match="--where owner=SUM"):
         read_field_table(inputs / "sum_rows.csv")
