@@ -9,7 +9,7 @@ import typer
 from herders.experiments.cli.options import RESULTS, Flags, ScenarioName, takes
 
 if TYPE_CHECKING:
-    from herders.inputs.settings.schema import S, Settings
+    from herders.inputs.settings.schema import S
 
 commands = typer.Typer()
 
@@ -22,22 +22,22 @@ Template = Annotated[
 ]
 
 
-def _checked(schema: "type[S]", file: Path | None, assignments: list[str] | None) -> "S":
-    """The user's values, checked before any slow import."""
-    from herders.inputs.settings.keys import parse_assignments
-    from herders.inputs.settings.toml import load_settings
-
-    return load_settings(schema, file, parse_assignments(assignments))
-
-
-def _print_template(settings: "Settings", heading: str, as_json: bool) -> None:
+def _settings(
+    flags: Flags, schema: "type[S]", heading: str, file: Path | None, template: bool
+) -> "S":
+    """The user's values, checked before any slow import. A `template` of them ends the command."""
     from herders.experiments.cli.output import print_json, print_utf8
-    from herders.inputs.settings.toml import to_toml
+    from herders.inputs.settings.keys import parse_assignments
+    from herders.inputs.settings.toml import load_settings, to_toml
 
-    if as_json:
+    settings = load_settings(schema, file, parse_assignments(flags.set))
+    if not template:
+        return settings
+    if flags.json:
         print_json(settings.table())
     else:
         print_utf8(to_toml(settings, heading))
+    raise typer.Exit
 
 
 @commands.command()
@@ -56,12 +56,10 @@ def moose(flags: Flags, file: File = None, template: Template = False) -> None:
     """Moose hunting under five rules, and what a wolf pack costs."""
     from herders.analysis.hunting.moose.settings import HEADING, MooseSettings
 
-    settings = _checked(MooseSettings, file, flags.set)
-    if template:
-        return _print_template(settings, HEADING, flags.json)
+    settings = _settings(flags, MooseSettings, HEADING, file, template)
     from herders.experiments.jobs.moose import moose
 
-    return flags.perform(partial(moose, settings), "moose", *([file.name] if file else []))
+    flags.perform(partial(moose, settings), "moose", *([file.name] if file else []))
 
 
 @commands.command()
@@ -70,12 +68,10 @@ def deer(flags: Flags, file: File = None, template: Template = False) -> None:
     """The best harvest of roe and fallow deer on one estate."""
     from herders.analysis.hunting.deer.settings import HEADING, DeerSettings
 
-    settings = _checked(DeerSettings, file, flags.set)
-    if template:
-        return _print_template(settings, HEADING, flags.json)
+    settings = _settings(flags, DeerSettings, HEADING, file, template)
     from herders.experiments.jobs.deer import deer
 
-    return flags.perform(partial(deer, settings), "deer", *([file.name] if file else []))
+    flags.perform(partial(deer, settings), "deer", *([file.name] if file else []))
 
 
 @commands.command()
