@@ -17,15 +17,10 @@ from herders.analysis.plots.style import BLACK, BLUE, GREY, legend_below, litera
 
 
 def grid(count: int) -> tuple[Figure, list[Axes]]:
-    columns = 2 if count == 4 else min(count, 3)
-    rows = math.ceil(count / columns)
-    figure, panels = new_figure(columns, rows, height=0.5 + 2.2 * rows)
-    for spare in panels[count:]:
-        spare.remove()
-    return figure, panels[:count]
+    return style.panel_grid(count, 2 if count == 4 else 3, 2.2, 0.5)
 
 
-def _density(axes: Axes, draws: pd.Series, unit: str, chains: pd.Series | None = None) -> None:
+def _density(axes: Axes, draws: pd.Series, unit: str, chains: pd.Series | None) -> None:
     least, low, high, most = np.quantile(draws, [0.0005, 0.025, 0.975, 0.9995])
     values = np.linspace(least, most, 200)
     for _, chain in draws.groupby(chains) if chains is not None else ():
@@ -43,17 +38,10 @@ def _density(axes: Axes, draws: pd.Series, unit: str, chains: pd.Series | None =
 
 
 def posteriors(draws: pd.DataFrame, units: Mapping[str, str]) -> Figure:
+    """The density of each column in `units`, and that of each `chain` if the draws have one."""
     figure, panels = grid(len(units))
     for axes, (name, unit) in zip(panels, units.items(), strict=True):
-        _density(axes, draws[name], unit, draws.chain)
-        axes.set_title(literal(name))
-    return figure
-
-
-def harvest_lost(lost: pd.DataFrame, units: Mapping[str, str]) -> Figure:
-    figure, panels = grid(len(units))
-    for axes, (name, unit) in zip(panels, units.items(), strict=True):
-        _density(axes, lost[name], f"animals a year per {unit}")
+        _density(axes, draws[name], unit, draws.get("chain"))
         axes.set_title(literal(name))
     return figure
 
@@ -155,7 +143,8 @@ def recovery(fits: pd.DataFrame, model: str) -> Figure:
         axes.vlines(np.arange(1, len(rows) + 1), rows.low, rows.high, colors=colours, linewidth=1.4)
         axes.axhline(rows.true.iloc[0], color=BLACK, linewidth=0.9)
         unit = "animals" if model == "harvest" else "log growth"
-        axes.set(title=name, xlabel="Panel", ylabel=unit + " per unit" * (name != "intercept"))
+        unit = unit if name == "intercept" else f"{unit} per unit"
+        axes.set(title=name, xlabel="Panel", ylabel=unit)
     return figure
 
 

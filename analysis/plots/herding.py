@@ -9,19 +9,13 @@ from matplotlib.figure import Figure
 
 from herders.abm.arrays.classes import HERD
 from herders.abm.nature.biology import DensityDependence
-from herders.abm.parameters.measures import DENSITY
 from herders.abm.scenario.scenario import Scenario
+from herders.analysis.metrics import METRICS
+from herders.analysis.plots import style
 from herders.analysis.plots.paths import CLASS_STYLES
-from herders.analysis.plots.style import (
-    BLACK,
-    BLUE,
-    COLOURS,
-    VERMILION,
-    legend_below,
-    new_figure,
-)
+from herders.analysis.plots.style import BLACK, BLUE, VERMILION, legend_below, new_figure
 
-_DENSITY = f"Density ({DENSITY})"
+_DENSITY = METRICS["density"].heading
 _PROFIT = "Profit (NOK a year per 10 km²)"
 _PREDATION = "Predation (times the baseline)"
 _SHIFTS = {"lower": (BLUE, "--"), "published": (BLACK, "-"), "higher": (VERMILION, "-.")}
@@ -47,7 +41,7 @@ def approaches(paths: pd.DataFrame) -> Figure:
     figure, (density, profit) = new_figure(2)
     for index, (predation, starts) in enumerate(paths.groupby("predation", sort=False)):
         for _, path in starts.groupby("start"):
-            look: dict[str, Any] = {"color": COLOURS[index], "linestyle": ("-", "--", ":")[index]}
+            look: dict[str, Any] = {"color": style.COLOURS[index], "ls": ("-", "--", ":")[index]}
             look["label"] = f"{predation.title()} predation"
             density.plot(path["year"], path["density"], **look)
             profit.plot(path["year"], path["profit"], **look)
@@ -60,8 +54,8 @@ def approaches(paths: pd.DataFrame) -> Figure:
 def profit_by_predation(curves: pd.DataFrame, titles: Mapping[str, str]) -> Figure:
     """A panel for each `parameter`, with a line for each `shift` of it."""
     columns = -(-len(titles) // 2)
-    figure, panels = new_figure(columns, 2, height=6.2, sharey=True)
-    for index, (axes, (parameter, title)) in enumerate(zip(panels, titles.items(), strict=False)):
+    figure, panels = style.panel_grid(len(titles), columns, 3.1, 0, sharey=True)
+    for index, (axes, (parameter, title)) in enumerate(zip(panels, titles.items(), strict=True)):
         own = curves[curves["parameter"].isin([parameter, ""])]
         for shift, (colour, dashes) in _SHIFTS.items():
             curve = own[own["shift"] == shift]
@@ -69,8 +63,6 @@ def profit_by_predation(curves: pd.DataFrame, titles: Mapping[str, str]) -> Figu
             axes.plot(curve["pressure"], curve["profit"], dashes, color=colour, label=label)
         axes.set_title(title, loc="left", fontsize=10)
         axes.set(xlabel=_PREDATION, ylabel="" if index % columns else _PROFIT)
-    for axes in panels[len(titles) :]:
-        axes.set_visible(False)
     legend_below(figure)
     return figure
 

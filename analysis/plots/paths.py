@@ -66,18 +66,17 @@ def _from_zero(axes: Axes) -> None:
     axes.set_ylim(min(low, 0), high + 0.04 * abs(high))
 
 
-def outcome(runs: Mapping[str, Paths], levels: Levels) -> Figure:
-    """Density, profit and any lichen, as a fan for each named run, with the steady states."""
-    names = [n for n in ("density", "profit", "lichen") if all(n in own for own in runs.values())]
+def outcome(paths: Paths, levels: Levels) -> Figure:
+    """Density, profit and any lichen, each as a fan, with the steady states."""
+    names = [name for name in ("density", "profit", "lichen") if name in paths]
     figure, panels = new_figure(len(names), height=4)
     for axes, name in zip(panels, names, strict=True):
-        for (label, paths), colour in zip(runs.items(), (style.BLUE, style.ORANGE), strict=False):
-            path = _thinned(paths[name])
-            fan(axes, path.index, path, colour, label)
+        path = _thinned(paths[name])
+        fan(axes, path.index, path, label="Simulated")
         draw_levels(axes, levels, name)
         _label(axes, METRICS[name].label, METRICS[name].unit)
         _from_zero(axes)
-    legend_below(figure, columns=2 + len(runs) % 2)
+    legend_below(figure, columns=3)
     return figure
 
 
@@ -119,22 +118,14 @@ def losses(paths: Paths) -> Figure:
     return figure
 
 
-def side_by_side(panels: Mapping[str, Mapping[str, pd.DataFrame]], levels: Levels) -> Figure:
-    """A panel for each metric, with a line for the mean of each named set of paths."""
-    columns = min(len(panels), 2)
-    rows, names = -(-len(panels) // columns), list(next(iter(panels.values())))
-    height = 3.1 * rows + 0.25 * -(-(len(names) + len(levels)) // 3) + 0.2
-    figure, all_axes = new_figure(columns, rows, height=height)
-    for axes, (metric, lines) in zip(all_axes, panels.items(), strict=False):
-        for index, (name, path) in enumerate(lines.items()):
-            look = line_style(index)
-            look.update(linestyle=_DASHES[index % len(_DASHES)], linewidth=1.7 if index else 2.6)
-            axes.plot(_thinned(path).mean(axis=1), label=literal(name), **look)
-        if metric in {"density", "profit"}:
-            for name, state in levels.items():
-                label = f"Theory: {STATE_LABELS[name].lower()}"
-                axes.axhline(state[metric], color=style.GREY, ls=":", linewidth=1, label=label)
-        _label(axes, METRICS[metric].label, METRICS[metric].unit)
-        _from_zero(axes)
+def side_by_side(metric: str, paths: Paths) -> Figure:
+    """A line for the mean of each named path of one metric."""
+    figure, (axes,) = new_figure(height=3.1 + 0.25 * -(-len(paths) // 3) + 0.2)
+    for index, (name, path) in enumerate(paths.items()):
+        look = line_style(index)
+        look.update(linestyle=_DASHES[index % len(_DASHES)], linewidth=1.7 if index else 2.6)
+        axes.plot(_thinned(path).mean(axis=1), label=literal(name), **look)
+    _label(axes, METRICS[metric].label, METRICS[metric].unit)
+    _from_zero(axes)
     legend_below(figure, columns=3)
     return figure

@@ -1,7 +1,6 @@
 """The look of every figure. The colours are Okabe and Ito's, safe for colour-blind readers."""
 
 import io
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -41,6 +40,19 @@ def new_figure(
     return figure, panels
 
 
+def panel_grid(
+    count: int, columns: int, row_height: float, margin: float, **shared: Any
+) -> tuple[Figure, list[Axes]]:
+    """`count` panels in rows of at most `columns`. `margin` is added to the rows' height."""
+    rows = -(-count // columns)
+    figure, panels = new_figure(
+        min(count, columns), rows, height=row_height * rows + margin, **shared
+    )
+    for spare in panels[count:]:
+        spare.remove()
+    return figure, panels[:count]
+
+
 def style_axes(axes: Axes) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     axes.set_prop_cycle(color=COLOURS)
@@ -78,17 +90,12 @@ def legend_below(figure: Figure, columns: int = 4) -> None:
 
 
 def fan(
-    axes: Axes,
-    years: ArrayLike,
-    paths: ArrayLike,
-    colour: str = BLUE,
-    label: str | None = None,
-    bands: Sequence[float] = (0.9, 0.5),
+    axes: Axes, years: ArrayLike, paths: ArrayLike, colour: str = BLUE, label: str | None = None
 ) -> None:
-    """The mean of `paths` (year, world), in bands that hold the given shares of the worlds."""
+    """The mean of `paths` (year, world), in bands that hold 50% and 90% of the worlds."""
     paths = np.asarray(paths)
     if paths.shape[1] > 1:
-        tails = [(1 + side * band) / 2 for band in bands for side in (-1, 1)]
+        tails = [(1 + side * band) / 2 for band in (0.9, 0.5) for side in (-1, 1)]
         edges = np.quantile(paths, tails, axis=1)
         for low, high in zip(edges[::2], edges[1::2], strict=True):
             axes.fill_between(years, low, high, color=colour, alpha=0.18, linewidth=0)

@@ -19,6 +19,9 @@ from herders.analysis.plots.style import legend_below, line_style, literal, new_
 
 Scale = Mapping[str, Any]  # a varied key: its `key`, `unit`, `levels`, and whether it is `numeric`
 
+_THEORY_LINE: dict[str, Any] = {"ls": "--", "lw": 1}
+_THEORY_MARK: dict[str, Any] = {"ls": "", "marker": "_", "ms": 18}
+
 
 def level_name(level: Any) -> str:
     return f"{level:,.6g}" if isinstance(level, float) else str(level)
@@ -39,15 +42,11 @@ def _name_levels(axis: Axis, scale: Scale) -> None:
     axis.set_ticks(range(0, count, every), names[::every], fontsize=9)
 
 
-def _panels(metrics: Sequence[str], extra: float = 0.4) -> tuple[Figure, list[Axes]]:
-    columns = min(len(metrics), 2)
-    rows = -(-len(metrics) // columns)
-    figure, panels = new_figure(columns, rows, height=3.4 * rows + extra)
-    for unused in panels[len(metrics) :]:
-        unused.set_visible(False)
-    for axes, metric in zip(panels, metrics, strict=False):
+def _panels(metrics: Sequence[str], margin: float = 0.4) -> tuple[Figure, list[Axes]]:
+    figure, panels = style.panel_grid(len(metrics), 2, 3.4, margin)
+    for axes, metric in zip(panels, metrics, strict=True):
         axes.set_title(METRICS[metric].label, loc="left", fontsize=11)
-    return figure, panels[: len(metrics)]
+    return figure, panels
 
 
 def lines(
@@ -59,26 +58,17 @@ def lines(
         for index, (name, (table, theory)) in enumerate(series.items()):
             colour, table = line_style(index)["color"], table.dropna(subset=metric)
             x, mean, sd = _positions(scale, table.index), table[metric], table[f"{metric}_sd"]
-            look: dict[str, Any] = {
-                "color": colour,
-                "marker": "osD^vP"[index % 6],
-                "ms": 3.5 if index else 7,  # the first shows from under any that coincide with it
-                "label": literal(name),
-            }
+            look: dict[str, Any] = {"color": colour, "marker": "osD^vP"[index % 6]}
             if scale["numeric"]:
+                size = 3.5 if index else 7  # the first shows from under any that coincide with it
                 axes.fill_between(x, mean - sd, mean + sd, color=colour, alpha=0.15, linewidth=0)
-                axes.plot(x, mean, markevery=1 + len(x) // 40, **look)
+                axes.plot(x, mean, markevery=1 + len(x) // 40, ms=size, label=literal(name), **look)
             else:
-                look["ms"] = 6
-                axes.errorbar(x, mean, sd, linestyle="", **look)
+                axes.errorbar(x, mean, sd, linestyle="", ms=6, label=literal(name), **look)
             if metric in theory and theory[metric].notna().any():
-                dashes: dict[str, Any] = (
-                    {"ls": "--", "lw": 1}
-                    if scale["numeric"]
-                    else {"ls": "", "marker": "_", "ms": 18}
-                )
+                look = _THEORY_LINE if scale["numeric"] else _THEORY_MARK
                 at = _positions(scale, theory.index)
-                axes.plot(at, theory[metric], color=style.BLACK, label="Theory", **dashes)
+                axes.plot(at, theory[metric], color=style.BLACK, label="Theory", **look)
         axes.set(xlabel=_title(scale), ylabel=METRICS[metric].unit)
         if not scale["numeric"]:
             _name_levels(axes.xaxis, scale)
@@ -102,12 +92,7 @@ def heat_maps(
         )
         figure.colorbar(image, ax=axes, label=METRICS[metric].unit)
         if across["numeric"] and up["numeric"] and metric in theory:
-            _contours(
-                axes,
-                across,
-                up,
-                theory.pivot(index=up["key"], columns=across["key"], values=metric),
-            )
+            _contours(axes, across, up, theory, metric)
         for axis, scale, most in ((axes.xaxis, across, 5), (axes.yaxis, up, 8)):
             _name_levels(axis, scale)
             if scale["numeric"]:
@@ -119,7 +104,8 @@ def heat_maps(
     return figure
 
 
-def _contours(axes: Axes, across: Scale, up: Scale, theory: pd.DataFrame) -> None:
+def _contours(axes: Axes, across: Scale, up: Scale, theory: pd.DataFrame, metric: str) -> None:
+    theory = theory.pivot(index=up["key"], columns=across["key"], values=metric)
     known = theory.to_numpy()[theory.notna().to_numpy()]
     if min(theory.shape) < 2 or not len(known) or np.ptp(known) < 1e-9:
         return
@@ -168,10 +154,8 @@ def trade_off(
     tried: pd.DataFrame, best: pd.Series, allowed: pd.Series, goal: str, against: Mapping[str, str]
 ) -> Figure:
     """The goal at every setting tried, against each column of `against` (column → axis label)."""
-    columns = min(len(against), 2)
-    rows = -(-len(against) // columns)
-    figure, panels = new_figure(columns, rows, height=3.3 * rows + 0.4)
-    for axes, (column, label) in zip(panels, against.items(), strict=False):
+    figure, panels = style.panel_grid(len(against), 2, 3.3, 0.4)
+    for axes, (column, label) in zip(panels, against.items(), strict=True):
         axes.plot(tried[column][allowed], tried[goal][allowed], "o", ms=4, alpha=0.6, label="Tried")
         if not allowed.all():
             past = tried[~allowed]
@@ -179,7 +163,5 @@ def trade_off(
         axes.plot(best[column], best[goal], "*", color=style.VERMILION, ms=14, label="Best")
         axes.set(xlabel=literal(label), ylabel=METRICS[goal].heading)
         axes.xaxis.set_major_locator(MaxNLocator(5))
-    for unused in panels[len(against) :]:
-        unused.set_visible(False)
     legend_below(figure)
     return figure

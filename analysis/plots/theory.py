@@ -8,22 +8,18 @@ from matplotlib.figure import Figure
 
 from herders.abm.arrays.classes import CLASSES, HERD
 from herders.analysis.metrics import METRICS
+from herders.analysis.plots import style
 from herders.analysis.plots.paths import CLASS_STYLES, STATE_LABELS, Levels, draw_levels
-from herders.analysis.plots.style import (
-    COLOURS,
-    GREY,
-    VERMILION,
-    legend_below,
-    line_style,
-    new_figure,
-)
+from herders.analysis.plots.style import GREY, legend_below, line_style, new_figure
 
 
 def profit_curve(curve: pd.DataFrame, states: Levels) -> Figure:
     """The best steady profit at each density, with the equilibria marked."""
     figure, (axes,) = new_figure(height=4.2)
     axes.plot(curve["density"], curve["profit"], color=GREY, label="Best steady profit")
-    for (name, state), marker, colour in zip(states.items(), "osD^vP*", COLOURS, strict=False):
+    for (name, state), marker, colour in zip(
+        states.items(), "osD^vP*", style.COLOURS, strict=False
+    ):
         point = state["density"], state["profit"]
         axes.plot(*point, marker, color=colour, markersize=8, label=STATE_LABELS[name])
     axes.set(xlabel=METRICS["density"].heading, ylabel=METRICS["profit"].heading)
@@ -39,7 +35,7 @@ def best_path(path: pd.DataFrame, levels: Levels) -> Figure:
     )
     years = path.get("calendar_year", path["year"])
     dots: dict[str, Any] = {"marker": "o"} if len(path) < 3 else {}
-    plan = {"color": VERMILION, "label": "Best path", **dots}
+    plan = {"color": style.VERMILION, "label": "Best path", **dots}
     for axes, name in zip(
         (density, profit, *lichen), ("density", "profit", "lichen"), strict=False
     ):

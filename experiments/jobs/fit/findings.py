@@ -153,10 +153,10 @@ def _coefficients(found: Found) -> Table:
 
 def _costs(found: Found, folder: ResultsFolder) -> list[Block]:
     predators = found["predators"]
-    units = {name: _index_unit(name) for name in predators}
+    units = {name: f"animals a year per {_index_unit(name)}" for name in predators}
     rows = [
         [
-            units[name],
+            _index_unit(name),
             with_interval(cost["harvest_lost"]),
             with_interval(cost["harvest_lost_per_predator"]),
         ]
@@ -174,7 +174,7 @@ def _costs(found: Found, folder: ResultsFolder) -> list[Block]:
             "harvest-lost",
             "Harvest lost",
             "The posterior of each predator's cost, with its 95% interval shaded.",
-            lambda: plots.harvest_lost(folder.read_table("harvest_lost"), units),
+            lambda: plots.posteriors(folder.read_table("harvest_lost"), units),
         ),
     ]
     if payment := next(iter(predators.values()))["payment"]:

@@ -119,11 +119,11 @@ def _charts(run: Simulated, runs: int, theory: Json) -> list[Block]:
     title = "Density, profit and lichen" if "lichen" in run.settings else "Density and profit"
 
     def outcome() -> Any:
-        return plots.outcome({"Simulated": paths()}, states.solved_states(theory))
+        return plots.outcome(paths(), states.solved_states(theory))
 
     def lines(metric: str, columns: Mapping[str, str]) -> Any:
         named = {label: paths()[column] for label, column in columns.items()}
-        return plots.side_by_side({metric: named}, {})
+        return plots.side_by_side(metric, named)
 
     charts: list[Block] = [
         Chart("outcome", title, bands, outcome),
