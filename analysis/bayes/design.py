@@ -86,10 +86,10 @@ def make_design(
     else:
         first = {"herd": rows.previous if yearly else rows.herd}
 
-    hunters = [name for name in names if name in predators]
+    predators = [name for name in names if name in predators]
     per_unit = pd.DataFrame(1.0, index=rows.index, columns=names)
     if form == "density":
-        for name in hunters:
+        for name in predators:
             per_unit[name] = 100 / area
     predictors = pd.concat([pd.DataFrame(first), rows[names] * per_unit], axis=1)
     _check_estimable(table.source, model, rows, predictors, effects)
@@ -97,7 +97,7 @@ def make_design(
         per_unit /= predictors[names].std()
         per_animal /= predictors.std().iloc[0]
         predictors = (predictors - predictors.mean()) / predictors.std()
-    return Design(model, rows, predictors, per_unit, per_animal, hunters, effects, notes)
+    return Design(model, rows, predictors, per_unit, per_animal, predators, effects, notes)
 
 
 def _check_request(

@@ -24,9 +24,8 @@ class Observations(NamedTuple):
     predictors: np.ndarray  # (observation, predictor), uncorrelated
     surveyed: np.ndarray  # (observation, predator, predictor): each index's part of the above
     survey_cv: float | None
-    groups: dict[
-        str, tuple[np.ndarray, np.ndarray]
-    ]  # effect → each row's level, a 0 for each level
+    # An effect → each row's level, and a 0 for each level.
+    groups: dict[str, tuple[np.ndarray, np.ndarray]]
     harvest: np.ndarray
     counts: np.ndarray  # every count or guess, whether a step starts or ends at it
     start: np.ndarray  # the place in `counts` of each step's start

@@ -82,7 +82,7 @@ def _with_absent_years(data: pd.DataFrame, covariates: list[str]) -> tuple[pd.Da
     earlier = filled.groupby(level=0).cumcount(ascending=False).to_numpy()
     filled = filled.assign(year=filled.year - earlier, count=filled["count"].where(earlier == 0))
     note = "A year with no row takes its covariates from the next count's row."
-    return filled.reset_index(drop=True), [note] * bool(covariates)
+    return filled.reset_index(drop=True), [note] if covariates else []
 
 
 def _uncounted(model: str, rows: pd.DataFrame) -> list[str]:

@@ -28,7 +28,7 @@ _GUESSES = ((0.0, 0.05, 0.7), (0.4, 0.0, 0.7))  # besides staying
 
 
 @dataclass(frozen=True)
-class _Holder:
+class _Herder:
     """A herder of `group` in a steady state, with her summer herd per 10 km² of the pasture."""
 
     group: str
@@ -55,8 +55,8 @@ def check(solved: Equilibria, name: str) -> dict[str, Any]:
             raise NoAnswer(solved.reasons[name])
         if state.density == 0:
             raise NoAnswer("nobody keeps any animals there")
-        holders = _holders(solved, state, equal=name == "cooperative")
-        replies = [_best_reply(solved, state, holder) for holder in holders]
+        herders = _herders(solved, state, equal=name == "cooperative")
+        replies = [_best_reply(solved, state, herder) for herder in herders]
     except (NoAnswer, InputError) as reason:
         return {"gain": None, "reason": str(reason)}
     return max(replies, key=lambda reply: reply["gain"])
@@ -66,7 +66,7 @@ def _motives(group: Strategy) -> tuple[float, float]:
     return (group.sympathy, group.status_value) if isinstance(group, Strategic) else (0.0, 0.0)
 
 
-def _holders(solved: Equilibria, state: State, *, equal: bool) -> Iterator[_Holder]:
+def _herders(solved: Equilibria, state: State, *, equal: bool) -> Iterator[_Herder]:
     """One herder of each kind who has animals. Beside strategic ones, fixed rates are a given."""
     groups, shares = dict(solved.settings.herders), None if equal else state.herd_shares
     herd, slaughtered = np.array(state.herd), np.array(state.slaughtered)
@@ -91,7 +91,7 @@ def _holders(solved: Equilibria, state: State, *, equal: bool) -> Iterator[_Hold
     for (share, *motives), name in kinds.items():
         if share > 0:
             own = ByClass(*(herd * share * state.density / herd.sum()))
-            yield _Holder(name, own, ByClass(*ratio(slaughtered, herd)), *motives)
+            yield _Herder(name, own, ByClass(*ratio(slaughtered, herd)), *motives)
 
 
 def _terms(solved: Equilibria, state: State, share: float) -> tuple[Terms, float, Array]:
@@ -115,30 +115,30 @@ def _log_lichen(state: State) -> float | None:
     return state.lichen and float(np.log(state.lichen))
 
 
-def _best_reply(solved: Equilibria, state: State, holder: _Holder) -> dict[str, Any]:
-    animals = sum(holder.herd)
-    if holder.sympathy and state.lichen is not None and solved.settings.herder_count > 1:
+def _best_reply(solved: Equilibria, state: State, herder: _Herder) -> dict[str, Any]:
+    animals = sum(herder.herd)
+    if herder.sympathy and state.lichen is not None and solved.settings.herder_count > 1:
         # Others who must keep both their summer and their winter numbers would leave her no choice.
         raise NoAnswer("the check cannot weigh sympathy on a pasture with lichen")
     terms, lump_sum, limits = _terms(solved, state, animals / state.density)
-    room = limits / [animals, holder.herd.female + holder.herd.male]
+    room = limits / [animals, herder.herd.female + herder.herd.male]
     if room.min() < 1 - 1e-6:
         raise NoAnswer("a policy's limit does not allow that many animals")
-    conditions = Conditions(solved.settings, terms=terms, status_value=holder.status_value)
+    conditions = Conditions(solved.settings, terms=terms, status_value=herder.status_value)
     discount = discount_factors([conditions] * HORIZON)
     discount = discount[discount >= 1e-6]
-    staying = conditions.flows(state.density, holder.herd[1:], holder.rates, _log_lichen(state))
+    staying = conditions.flows(state.density, herder.herd[1:], herder.rates, _log_lichen(state))
     worth = (staying.payoff + lump_sum) * discount.sum()
     if abs(worth) < 1e-9 * animals * conditions.animal_value():
         raise NoAnswer("her herd is worth nothing there, so a gain is no share of anything")
 
-    gain, herds = _search([conditions] * len(discount), state, holder, np.maximum(room, 1.0))
+    gain, herds = _search([conditions] * len(discount), state, herder, np.maximum(room, 1.0))
     if gain < -1e-6 * max(abs(worth), animals * conditions.animal_value()):
         raise SolverFailed("the solver found no best reply: its plan is worth less than staying")
     area = solved.settings.pasture.tens_of_km2
     return {
         "gain": float(max(gain, 0.0) / abs(worth)),
-        "group": holder.group,
+        "group": herder.group,
         "present_value": float(worth * area),
         "best_present_value": float((worth + max(gain, 0.0)) * area),
         "herd": float(animals * area),
@@ -148,7 +148,7 @@ def _best_reply(solved: Equilibria, state: State, holder: _Holder) -> dict[str, 
 
 
 def _search(
-    years: list[Conditions], state: State, holder: _Holder, room: Array
+    years: list[Conditions], state: State, herder: _Herder, room: Array
 ) -> tuple[float, np.ndarray]:
     """Her gain over staying, and her animals year by year, both per 10 km² of the pasture.
 
@@ -156,12 +156,12 @@ def _search(
     If she has sympathy the others' herd is part of the plan: they slaughter so as to keep their
     numbers, and what her crowding then costs them counts with her at that weight.
     """
-    animals, annuity = sum(holder.herd), discount_factors(years).sum()
+    animals, annuity = sum(herder.herd), discount_factors(years).sum()
     others, money = max(state.density - animals, 0.0), animals * years[0].animal_value()
     count = casadi().SX.sym("animals", 1, len(years))
     density = others + animals * count
     lichen = Lichen(years, _log_lichen(state))
-    others_wintering = spared(state.herd, state.slaughter_rate) - spared(holder.herd, holder.rates)
+    others_wintering = spared(state.herd, state.slaughter_rate) - spared(herder.herd, herder.rates)
     variables: list[Bounded] = [(count, FLOOR, np.inf)]
     constraints: list[Bounded] = []
     gain = 0.0
@@ -170,7 +170,7 @@ def _search(
         nonlocal gain
         herd = Herd(own, density, lichen, summer[1:], sum(summer))
         staying = (
-            own[0].flows(state.density, summer[1:], holder.rates, lichen.start).payoff * annuity
+            own[0].flows(state.density, summer[1:], herder.rates, lichen.start).payoff * annuity
         )
         gain = gain + weight * (herd.present_value - staying)
         variables.extend(herd.variables)
@@ -180,7 +180,7 @@ def _search(
             constraints.append((herd.adults[1:] / sum(summer[1:]), -np.inf, room[1]))
         return herd
 
-    hers = add(years, holder.herd, 1.0)
+    hers = add(years, herder.herd, 1.0)
     variables += lichen.variables
     constraints += [
         (count - hers.animals / animals, 0.0, 0.0),
@@ -188,13 +188,13 @@ def _search(
         *lichen.constraints(hers.wintering + others_wintering, kept_up=True),
     ]
     steady: list[Any] = []
-    if holder.sympathy and others > 1e-9 * state.density:
-        summer = ByClass(*(x * others / animals for x in holder.herd))
-        theirs = add([replace(years[0], status_value=0.0)] * len(years), summer, holder.sympathy)
+    if herder.sympathy and others > 1e-9 * state.density:
+        summer = ByClass(*(x * others / animals for x in herder.herd))
+        theirs = add([replace(years[0], status_value=0.0)] * len(years), summer, herder.sympathy)
         constraints.append((theirs.animals[1:] / others, 1.0, 1.0))
-        steady = [np.array(summer[1:])[:, None] / others, np.array(holder.rates)[:, None]]
+        steady = [np.array(summer[1:])[:, None] / others, np.array(herder.rates)[:, None]]
 
     programme = Programme(gain / money, variables, constraints, **PRECISE)
-    paths = (hers.guess(rates, others, others_wintering) for rates in (holder.rates, *_GUESSES))
+    paths = (hers.guess(rates, others, others_wintering) for rates in (herder.rates, *_GUESSES))
     best = programme.best_from([(x - others) / animals, *own, *steady] for x, own in paths)
     return best.value * money, best.variables[0] * animals

@@ -204,4 +204,4 @@ class Herd:
             spring = flows.next_spring
             log_stock = conditions.regrown(log_stock, flows.wintering + others_wintering)
         densities, stocks, lichen = np.split(np.transpose(path), [1, 3])
-        return densities, [stocks / self.unit, chosen, *[lichen] * len(self.lichen.variables)]
+        return densities, [stocks / self.unit, chosen, *([lichen] if self.lichen.variables else [])]

@@ -40,14 +40,14 @@ def symbols() -> Iterator[ModuleType]:
 
 @dataclass(frozen=True)
 class Solution:
-    """`variables` and `prices` hold one array for each block, in the shape that it was given.
+    """`variables` and `shadow_prices` hold one array for each block, in the shape that it had.
 
-    A price is what the objective gains when its constraint's bound is raised by one.
+    A shadow price is what the objective gains when its constraint's bound is raised by one.
     """
 
     value: float
     variables: list[Array]
-    prices: list[Array]
+    shadow_prices: list[Array]
 
 
 # A matrix of symbols or expressions, with its lower and upper bounds.
@@ -65,22 +65,17 @@ class Programme:
         **ipopt_options: Any,
     ) -> None:
         library = casadi()
-        self._variables, self._constraints = (
-            [block.shape for block, _, _ in blocks] for blocks in (variables, constraints)
-        )
+        unknowns, lowest, highest = zip(*variables, strict=True)
+        limited, least, most = zip(*constraints, strict=True)
+        self._variables = [block.shape for block in unknowns]
+        self._constraints = [block.shape for block in limited]
         self._bounds = {
-            f"{side}b{letter}": _flat([block[column] for block in blocks], shapes)
-            for letter, blocks, shapes in (
-                ("x", variables, self._variables),
-                ("g", constraints, self._constraints),
-            )
-            for side, column in (("l", 1), ("u", 2))
+            "lbx": _flat(lowest, self._variables),
+            "ubx": _flat(highest, self._variables),
+            "lbg": _flat(least, self._constraints),
+            "ubg": _flat(most, self._constraints),
         }
-        problem = {
-            "f": -objective,
-            "x": library.veccat(*(block for block, _, _ in variables)),
-            "g": library.veccat(*(block for block, _, _ in constraints)),
-        }
+        problem = {"f": -objective, "x": library.veccat(*unknowns), "g": library.veccat(*limited)}
         quiet = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False}
         options = {"print_level": 0, "sb": "yes", "max_iter": MAX_ITERATIONS, "acceptable_iter": 0}
         self._solver = library.nlpsol(

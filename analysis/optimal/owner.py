@@ -16,9 +16,14 @@ import numpy as np
 import pandas as pd
 
 from herders.abm.arrays.classes import CLASSES, FLOWS, HERD, ByClass
+from herders.abm.model import PastureModel
 from herders.abm.nature.lichen import first_log_stock
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.start import starting_herds
+from herders.abm.scenario.worlds import Worlds
+from herders.abm.strategies import Strategy
+from herders.abm.strategies.autumn import Autumn
+from herders.abm.strategies.views import HerderView
 from herders.analysis.optimal.herd import FLOOR, PRECISE, Conditions, Herd, Lichen, discount_factors
 from herders.analysis.optimal.ipopt import Programme, casadi
 from herders.analysis.optimal.market import market_only
@@ -119,13 +124,14 @@ def _plan(
     rows, stocks = [], start
     for year, conditions in enumerate(years[:kept]):
         row, following = _row(conditions, stocks, ByClass(*rates[:, year]))
-        values = best.prices[0][:, year] * in_nok[year] / unit
+        values = best.shadow_prices[0][:, year] * in_nok[year] / unit
         for sex, stock, value in zip(CLASSES[1:], stocks.spring, values, strict=True):
             # With no such animals the solver has no reason to plan for one, so it has no price.
             row[f"{sex}_shadow_price"] = value if stock > 1e-6 * unit else np.nan
         if stocks.log_lichen is not None:
             row["lichen"] = np.exp(stocks.log_lichen)
-            row["lichen_shadow_price"] = best.prices[2][0, year] * in_nok[year] / row["lichen"]
+            of_log_stock = best.shadow_prices[2][0, year] * in_nok[year]
+            row["lichen_shadow_price"] = of_log_stock / row["lichen"]
         rows.append(row)
         stocks = following
     return rows, stocks
@@ -144,3 +150,22 @@ def _row(
         row[f"{kind}_weight"] = flows.weight[i]
         row |= {f"{HERD[i]}_{flow}": getattr(flows, flow)[i] / area for flow in FLOWS}
     return row, _Stocks(flows.next_spring, conditions.regrown(stocks.log_lichen, flows.wintering))
+
+
+class Replay(Strategy):
+    """Slaughters as a list says, which has one entry of three rates for each year."""
+
+    schedule: list[list[float]]
+
+    def choose(self, herder: HerderView, autumn: Autumn) -> ByClass:
+        return ByClass(*self.schedule[autumn.year - 1])
+
+
+def replayed_value(scenario: Scenario, path: pd.DataFrame) -> float:
+    """The present value that an agent of the simulation earns with `path`, in NOK per 10 km²."""
+    rates = path[[f"{kind}_rate" for kind in CLASSES]].to_numpy().tolist()
+    owner = Replay(strategy="replay", count=1, schedule=rates)
+    alone = market_only(scenario).model_copy(update={"herders": {"owner": owner}})
+    model = PastureModel(Worlds([alone]))
+    model.run_model()
+    return float(model.history.present_income.item()) / alone.pasture.tens_of_km2

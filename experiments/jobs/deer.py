@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from herders.analysis.hunting.deer.estate import Plan
-from herders.analysis.hunting.deer.optimum import attempt, best_of
+from herders.analysis.hunting.deer.optimum import best_of, local_optimum
 from herders.analysis.hunting.deer.settings import HEADING, SWITCHES, DeerSettings
 from herders.analysis.hunting.deer.summary import middle_years, summarise
 from herders.analysis.optimal.ipopt import SolverFailed, casadi
@@ -141,7 +141,7 @@ def search(
 
 def _numbered_attempt(job: tuple[int, tuple[DeerSettings, int]]) -> tuple[int, Plan | SolverFailed]:
     number, (settings, start) = job
-    return number, attempt(settings, start)
+    return number, local_optimum(settings, start)
 
 
 def label(settings: DeerSettings) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from herders.analysis.hunting.moose import rules as hunting
-from herders.analysis.hunting.moose.growth import largest_harvest
+from herders.analysis.hunting.moose.growth import maximum_sustainable_yield
 from herders.analysis.hunting.moose.settings import HEADING, MooseSettings
 from herders.analysis.plots import hunting as plots
 from herders.analysis.plots.hunting import RULE_NAMES
@@ -152,7 +152,7 @@ def _warning(settings: MooseSettings, rule: str, state: pd.Series) -> str | None
         if rule == "threshold" and state["stock"] < settings.threshold:
             return f"{name}: the stock never reaches {settings.threshold:,.0f}, so none is shot."
         return None
-    most = largest_harvest(settings)
+    most = maximum_sustainable_yield(settings)
     cause = {
         "quota": f"{settings.quota:,.0f} a year is more than the {most:,.1f} that it can yield",
         "proportional": "it never grows as fast as it is shot",

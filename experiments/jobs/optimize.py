@@ -11,7 +11,6 @@ from herders.abm.arrays.classes import CLASSES, HERD
 from herders.abm.scenario.loading import Changes, ScenarioLike, load_scenario
 from herders.analysis.optimal import owner
 from herders.analysis.optimal.ipopt import SolverFailed
-from herders.analysis.optimal.replay import replayed_value
 from herders.analysis.plots.theory import best_path
 from herders.analysis.theory.equilibria import solve
 from herders.analysis.theory.prediction import caveat
@@ -120,7 +119,7 @@ def optimize(
     loaded = load_scenario(scenario, changes)
     with claim_whole(out, "optimize", {"scenario": loaded.table()}) as folder:
         path = owner.best_path(loaded)
-        value, replayed = owner.present_value(path), replayed_value(loaded, path)
+        value, replayed = owner.present_value(path), owner.replayed_value(loaded, path)
         if not math.isclose(value, replayed, rel_tol=1e-6, abs_tol=1e-6):
             raise SolverFailed("the solver's plan does not earn its value in the simulation")
         optimum = solve(loaded).cooperative

@@ -13,8 +13,7 @@ import herders
 from herders import InputError, read_field_table
 from herders.analysis.bayes import costs, nuts
 from herders.analysis.bayes.design import make_design
-from herders.analysis.bayes.panels import YEARS
-from herders.analysis.bayes.recovery import draw_panel
+from herders.analysis.bayes.panels import YEARS, draw_panel
 from herders.analysis.bayes.sampling import Sampling, effective_draws, rhat
 from herders.analysis.plots import fits as plots
 from herders.experiments.cli.main import app

@@ -7,7 +7,7 @@ import pytest
 import herders
 from herders import InputError, read_field_table
 from herders.analysis.bayes.design import make_design
-from herders.analysis.bayes.recovery import draw_panel
+from herders.analysis.bayes.panels import draw_panel
 from herders.experiments.jobs.studies.predators import COVERAGE, TRUTH
 
 QUICK = {"chains": 2, "draws": 400, "workers": 1, "survey_error": False}

@@ -3,7 +3,7 @@ import pytest
 
 from herders.abm.scenario.loading import load_scenario
 from herders.analysis.optimal import owner
-from herders.analysis.optimal.replay import replayed_value
+from herders.analysis.optimal.owner import replayed_value
 from herders.analysis.theory.equilibria import solve
 from herders.experiments.jobs.optimize import optimize
 from herders.experiments.jobs.studies.optimal import PATH

@@ -144,10 +144,8 @@ class Estate:
         for year in range(len(stocks)):
             wanted = shares[year] * stock + harvest[year]
             from_living = np.clip(wanted, self.min_share * stock, self.max_share * stock)
-            stocks[year], shot[year] = (
-                stock,
-                np.clip(wanted, *self.limits(stock, from_living, year)),
-            )
+            stocks[year] = stock
+            shot[year] = np.clip(wanted, *self.limits(stock, from_living, year))
             stock = np.maximum(self._next_year(stock, shot[year]), 0.0)
         profit = shot @ self.value - (stocks - shot) @ self.feeding_cost
         return Plan(stocks, shot, profit, float(self.discount @ profit))

@@ -91,29 +91,26 @@ def _first_guess(estate: Estate, start: int) -> Plan:
     return estate.simulate(shares=random.uniform(0, 0.4, (len(estate.discount), len(CLASSES))))
 
 
-def local_optimum(settings: DeerSettings, start: int) -> Plan:
-    """The best plan near one starting guess, which depends on the seed and `start` alone."""
+def local_optimum(settings: DeerSettings, start: int) -> Plan | SolverFailed:
+    """The best plan near one starting guess, which depends on the seed and `start` alone.
+
+    A failure is returned, so that the other starts can go on.
+    """
     problem = _problem(settings)
     guess = _first_guess(problem.estate, start)
-    found = problem.programme.solve(
-        [part.T / problem.animals for part in (guess.stock, guess.harvest)]
-    )
+    scaled = [part.T / problem.animals for part in (guess.stock, guess.harvest)]
+    try:
+        found = problem.programme.solve(scaled)
+    except SolverFailed as failure:
+        return failure
     stock, harvest = (np.maximum(part * problem.animals, 0.0).T for part in found.variables)
     # Replayed as shares, a rounding error fades. As numbers, it would grow from year to year.
     living = np.minimum(harvest, stock)
     plan = problem.estate.simulate(shares=ratio(living, stock), harvest=harvest - living)
     promised = found.value * problem.money
     if abs(plan.present_value - promised) > REPLAY_TOLERANCE * max(abs(promised), problem.money):
-        raise SolverFailed("the solver found no best plan: its harvests do not earn what it says")
+        return SolverFailed("the solver found no best plan: its harvests do not earn what it says")
     return plan
-
-
-def attempt(settings: DeerSettings, start: int) -> Plan | SolverFailed:
-    """As `local_optimum`, but a failure is returned, so that the other starts can go on."""
-    try:
-        return local_optimum(settings, start)
-    except SolverFailed as failure:
-        return failure
 
 
 def best_of(attempts: Sequence[Plan | SolverFailed]) -> Plan:

@@ -60,8 +60,8 @@ def balance_number(moose: MooseSettings, harvest: float) -> Balance | None:
     return _roots(moose, lambda stock: net_growth(moose, stock) - harvest, peak) if peak else None
 
 
-def largest_harvest(moose: MooseSettings) -> float:
-    """The maximum sustainable yield."""
+def maximum_sustainable_yield(moose: MooseSettings) -> float:
+    """The most moose that can be shot each year for ever."""
     return max(float(net_growth(moose, stock_with_slope(moose, 0.0) or 0.0)), 0.0)
 
 

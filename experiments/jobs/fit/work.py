@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -99,7 +100,7 @@ def fit(
     table = as_field_table(source, covariates, reading)
     sizes = _predator_sizes(table.covariates, predators or {})
     form = "standardised" if form == "standardized" else form
-    effects = ("district",) * district_effects + ("year",) * year_effects
+    effects = tuple(compress(("district", "year"), (district_effects, year_effects)))
     design = make_design(
         model, table, covariates=covariates, predators=sizes, form=form, effects=effects
     )
@@ -130,7 +131,7 @@ def fit(
             "predators": {name: _cost(posterior, name, sizes, paid) for name in design.predators},
             "survey_error": curve,
             "data": account(table, design.notes) | _extent(design),
-            "warnings": [*_distrust(posterior, draws), *table.warnings],
+            "warnings": [*_convergence_warnings(posterior, draws), *table.warnings],
         }
         folder.write_table("data", table.data)
         _save_tables(folder, posterior)
@@ -175,7 +176,7 @@ def _extent(design: Design) -> dict[str, Any]:
     }
 
 
-def _distrust(posterior: Posterior, draws: int) -> list[str]:
+def _convergence_warnings(posterior: Posterior, draws: int) -> list[str]:
     if faults := posterior.faults():
         return [
             f"THE FIT DID NOT CONVERGE, so do not rely on it: {'; '.join(faults)}. "

@@ -12,8 +12,6 @@ from herders.abm.scenario.loading import load_scenario
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.worlds import Worlds
 from herders.analysis.plots import herding as plots
-from herders.analysis.theory.equilibria import solve
-from herders.analysis.theory.state import State
 from herders.experiments.jobs.studies import reindeer
 from herders.experiments.jobs.studies.reindeer import PREDATION
 from herders.experiments.jobs.studies.study import Cell, StudyResults, compare
@@ -68,7 +66,7 @@ def study(progress: Progress, workers: int | None = None) -> StudyResults:
     cells: list[Cell] = []
     for done, ((preset, predation), row) in enumerate(_PUBLISHED.items(), 1):
         scenario = load_scenario(preset, PREDATION[predation])
-        state = _steady(scenario)
+        state = reindeer.steady(scenario, "fixed")
         ours = {
             "solver": reindeer.as_columns(state),
             "agents": _agents(scenario, state.density > 0),
@@ -78,12 +76,8 @@ def study(progress: Progress, workers: int | None = None) -> StudyResults:
         progress("Commons: tables", done, len(_PUBLISHED))
     cells += (replace(cell, variant="solver") for cell in _claims())
     finnmark = load_scenario("finnmark")
-    curves = reindeer.predation_curves(finnmark, _SHIFTS, _steady, progress, "Commons: curves")
+    curves = reindeer.predation_curves(finnmark, _SHIFTS, "fixed", progress, "Commons: curves")
     return StudyResults(cells, {"paths": _paths(), "curves": curves})
-
-
-def _steady(scenario: Scenario) -> State:
-    return reindeer.solved(solve(scenario).fixed)
 
 
 def _tolerance(quantity: str) -> dict[str, float]:
@@ -97,8 +91,7 @@ def _simulate(points: Sequence[Scenario], changes: Mapping[str, Any]) -> dict[st
     model = PastureModel(
         Worlds([point.changed({"stochastic": False, **changes}) for point in points])
     )
-    while model.running:
-        model.step()
+    model.run_model()
     return model.history.columns()
 
 
@@ -135,7 +128,8 @@ def _claims() -> Iterator[Cell]:
     """
     economy = load_scenario("finnmark").economy
     zero, base = (
-        _steady(load_scenario("finnmark", PREDATION[name])) for name in ("zero", "baseline")
+        reindeer.steady(load_scenario("finnmark", PREDATION[name]), "fixed")
+        for name in ("zero", "baseline")
     )
     gain = base.profit - zero.profit
     alone, both = "changed without predators only", "changed in both cases"

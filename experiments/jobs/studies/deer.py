@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from importlib import resources
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -17,6 +18,7 @@ from herders.experiments.jobs.deer import RECONSTRUCTED, search
 from herders.experiments.jobs.studies.study import Cell, StudyResults, compare
 from herders.experiments.progress import Progress
 from herders.experiments.reports.page import Block, Chart, Table, Text
+from herders.inputs.settings.keys import dotted
 from herders.inputs.settings.toml import load_settings
 
 SOURCE = (
@@ -38,14 +40,14 @@ _NAMES = {
     "tnpv_minus_baseline": "present value less the baseline's",
     "tnpv_change": "change in present value",
 }
-# Quantity → the relative and the absolute tolerance of the reconstructed reading.
-_TOLERANCES = {
-    "tnpv": (0.04, 0.0),
-    "tnpv_minus_baseline": (0.06, 0.5),
-    "tnpv_change": (0.06, 0.0),
-    "roe_stock": (0.05, 0.0),
-    "roe_density": (0.05, 0.0),
-    "roe_harvest": (0.10, 0.0),
+# Quantity → the tolerance of the reconstructed reading.
+_TOLERANCES: dict[str, dict[str, Any]] = {
+    "tnpv": {"relative": 0.04},
+    "tnpv_minus_baseline": {"relative": 0.06, "absolute": 0.5},
+    "tnpv_change": {"relative": 0.06},
+    "roe_stock": {"relative": 0.05},
+    "roe_density": {"relative": 0.05},
+    "roe_harvest": {"relative": 0.10},
 }
 
 _PRINTED = (
@@ -83,10 +85,10 @@ _KNOWN_FAULTS = {
 
 def cases() -> dict[str, dict[str, Any]]:
     """Each of the paper's cases, as changes to its values."""
-    base = pd.json_normalize(DeerSettings().table()).iloc[0]
+    base = dotted(DeerSettings().table())
 
     def scaled(keys: list[str], factor: float) -> dict[str, Any]:
-        return {key: float(base[key]) * factor for key in keys}
+        return {key: base[key] * factor for key in keys}
 
     levels = {"low": 0.85, "high": 1.15}
     trophy, prices = {"trophies": True}, ["roe.trophy_price", "fallow.trophy_price"]
@@ -150,27 +152,14 @@ def _quantities(key: Key, settings: DeerSettings, plans: Mapping[Key, Plan]) -> 
     }
 
 
-def _published() -> pd.DataFrame:
-    with resources.files(__package__).joinpath("deer.csv").open(encoding="utf-8") as file:
-        return pd.read_csv(file)
-
-
 def _cells(ours: Mapping[Key, Mapping[str, Any]]) -> Iterator[Cell]:
-    published = _published()
+    published = pd.read_csv(Path(__file__).with_name("deer.csv"))
     for row in published.itertuples():
-        relative, absolute = _TOLERANCES.get(row.quantity, (0.0, 0.0))
+        tolerance = _TOLERANCES.get(row.quantity, {})
         name = _NAMES.get(row.quantity, row.quantity.replace("_", " "))
         for reading in READINGS:
             computed = ours.get((reading, row.case), {}).get(row.quantity)
-            cell = compare(
-                row.case,
-                name,
-                row.published,
-                computed,
-                unit=row.unit,
-                relative=relative,
-                absolute=absolute,
-            )
+            cell = compare(row.case, name, row.published, computed, unit=row.unit, **tolerance)
             reason = _excuse(reading, row.case, row.quantity)
             yield replace(cell.excused(reason) if reason else cell, variant=reading)
 
@@ -218,16 +207,12 @@ def _labelled(cell: Cell) -> Cell:
 
 def blocks(table: Callable[[str], pd.DataFrame]) -> list[Block]:
     def paths(reading: str, title: str) -> Chart:
-        def draw() -> Any:
-            plans = table("plans")
-            own = plans[plans["reading"] == reading]
-            return plots.deer_paths(
-                {c.capitalize(): own[own["case"] == c] for c in _DRAWN}, title=title
-            )
-
+        plans = table("plans").groupby(["reading", "case"])
+        drawn = {case.capitalize(): plans.get_group((reading, case)) for case in _DRAWN}
         caption = "The fallow harvest pulses only because births answer to last year's density."
+        heading = f"Deer: the best plans in the {reading} reading"
         return Chart(
-            f"deer-{reading}", f"Deer: the best plans in the {reading} reading", caption, draw
+            f"deer-{reading}", heading, caption, partial(plots.deer_paths, drawn, title=title)
         )
 
     ours = table("cases").set_index(["case", "reading"])

@@ -5,12 +5,8 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from herders.analysis.hunting.moose.rules import (
-    RULES,
-    break_even_curve,
-    cost_of_wolves,
-    steady_state,
-)
+from herders.analysis.hunting.moose import rules as hunting
+from herders.analysis.hunting.moose.rules import cost_of_wolves, steady_state
 from herders.analysis.hunting.moose.settings import MooseSettings
 from herders.analysis.plots import hunting as plots
 from herders.experiments.jobs.studies.study import Cell, StudyResults, compare
@@ -54,9 +50,11 @@ _PRICES = {
 
 def study(progress: Progress, workers: int | None = None) -> StudyResults:
     base = MooseSettings()
-    rules = pd.DataFrame({"rule": rule, **asdict(steady_state(base, rule))} for rule in RULES)
+    rules = pd.DataFrame(
+        {"rule": rule, **asdict(steady_state(base, rule))} for rule in hunting.RULES
+    )
     curves = [
-        break_even_curve(MooseSettings.model_validate(changes), 0.15).assign(prices=name)
+        hunting.break_even_curve(MooseSettings.model_validate(changes), 0.15).assign(prices=name)
         for name, changes in _PRICES.items()
     ]
     cells = [*_steady_states(), *_welfare(), *_misprints()]
@@ -65,9 +63,8 @@ def study(progress: Progress, workers: int | None = None) -> StudyResults:
 
 
 def _case(rule: str, **changes: float) -> str:
-    return ", ".join([rule, *(f"{key} {value:g}" for key, value in changes.items())]).replace(
-        "_", " "
-    )
+    words = [rule, *(f"{key} {value:g}" for key, value in changes.items())]
+    return ", ".join(words).replace("_", " ")
 
 
 def _money(case: str, quantity: str, published: float, nok: float) -> Cell:
@@ -77,10 +74,8 @@ def _money(case: str, quantity: str, published: float, nok: float) -> Cell:
 def _steady_states() -> Iterator[Cell]:
     for rule, rows in _STEADY_STATES.items():
         for pack, (stock, harvest, profit) in zip(_PACKS, rows, strict=False):
-            ours, case = (
-                steady_state(MooseSettings(predation=pack), rule),
-                _case(rule, predation=pack),
-            )
+            ours = steady_state(MooseSettings(predation=pack), rule)
+            case = _case(rule, predation=pack)
             yield compare(case, "stock", stock, ours.stock, unit="moose", absolute=1)
             yield compare(case, "harvest", harvest, ours.harvest, unit="moose a year", absolute=1)
             yield _money(case, "profit", profit, ours.profit)

@@ -9,8 +9,6 @@ from herders.abm.scenario.loading import load_scenario
 from herders.abm.scenario.scenario import Scenario
 from herders.analysis.optimal import owner
 from herders.analysis.plots import herding as plots
-from herders.analysis.theory.equilibria import solve
-from herders.analysis.theory.state import State
 from herders.experiments.jobs.studies import reindeer
 from herders.experiments.jobs.studies.reindeer import NOK_PER_EURO, PREDATION, SHIFTS
 from herders.experiments.jobs.studies.study import Cell, StudyResults
@@ -61,19 +59,17 @@ def study(progress: Progress, workers: int | None = None) -> StudyResults:
         scenario = load_scenario("commons", PREDATION[predation] | PATH)
         path = owner.best_path(scenario)
         ours = {
-            "solver": reindeer.as_columns(_steady(scenario)),
+            "solver": reindeer.as_columns(reindeer.steady(scenario, "cooperative")),
             "path": owner.middle(path).to_dict(),
         }
         published = dict(zip(_COLUMNS, row, strict=True))
         cells += reindeer.cells(f"{predation} predation", published, ours, _tolerance, "euros")
         paths.append(path.assign(predation=predation, start=path["density"].iloc[0]))
         progress("One owner: paths", done, len(_PUBLISHED))
-    curves = reindeer.predation_curves(Scenario(), SHIFTS, _steady, progress, "One owner: curves")
+    curves = reindeer.predation_curves(
+        Scenario(), SHIFTS, "cooperative", progress, "One owner: curves"
+    )
     return StudyResults(cells, {"paths": pd.concat(paths), "curves": curves})
-
-
-def _steady(scenario: Scenario) -> State:
-    return reindeer.solved(solve(scenario).cooperative)
 
 
 def _tolerance(quantity: str) -> dict[str, float]:

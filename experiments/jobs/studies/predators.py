@@ -7,7 +7,7 @@ from functools import partial
 import pandas as pd
 
 from herders.analysis.bayes import costs
-from herders.analysis.bayes.recovery import recover
+from herders.analysis.bayes.panels import recover
 from herders.analysis.bayes.sampling import RHAT_LIMIT, Sampling
 from herders.analysis.plots import fits as plots
 from herders.experiments.jobs.studies.study import Cell, StudyResults, compare
@@ -73,15 +73,9 @@ def recovery_cells(fits: pd.DataFrame) -> list[Cell]:
         case = f"{model} model, {rows.panel.nunique()} synthetic panels"
         covered, rhat = float(rows.covered.mean()), float(rows.rhat.max())
         least, most = COVERAGE
+        holds, within = least <= covered <= most, f"{least} to {most}"
         cells += [
-            Cell(
-                case,
-                "coverage of 95% intervals",
-                None,
-                covered,
-                least <= covered <= most,
-                tolerance=f"{least} to {most}",
-            ),
+            Cell(case, "coverage of 95% intervals", None, covered, holds, tolerance=within),
             Cell(case, "largest R-hat", None, rhat, rhat < RHAT_LIMIT, "", f"under {RHAT_LIMIT}"),
         ]
         for name, (mean, low, high) in PUBLISHED[str(model)].items():

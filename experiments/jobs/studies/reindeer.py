@@ -9,6 +9,7 @@ import pandas as pd
 
 from herders.abm.arrays.classes import CLASSES, FLOWS, HERD
 from herders.abm.scenario.scenario import Scenario
+from herders.analysis.theory.equilibria import solve
 from herders.analysis.theory.state import State
 from herders.experiments.jobs.studies.study import Cell, compare
 from herders.experiments.progress import Progress
@@ -64,20 +65,18 @@ def cells(
     for name, printed in published.items():
         columns, unit = _QUANTITIES[name]
         rate = NOK_PER_EURO if (unit, currency) == ("money", "euros") else 1.0
+        unit = f"{currency} per 10 km²" if unit == "money" else unit
         labels = [f"{name}, {herd}" for herd in HERD] if len(columns) > 1 else [name]
         for label, column, value in zip(labels, columns, np.atleast_1d(printed), strict=True):
             for variant, row in ours.items():
-                shown = f"{currency} per 10 km²" if unit == "money" else unit
-                cell = compare(
-                    case, label, value, row[column] / rate, unit=shown, **tolerance(name)
-                )
+                cell = compare(case, label, value, row[column] / rate, unit=unit, **tolerance(name))
                 yield replace(cell, variant=variant)
 
 
 def predation_curves(
     scenario: Scenario,
     shifts: Mapping[str, tuple[str, float]],
-    settle: Callable[[Scenario], State],
+    state_name: str,
     progress: Progress,
     task: str,
 ) -> pd.DataFrame:
@@ -92,7 +91,7 @@ def predation_curves(
     rows = []
     for done, (parameter, shift, shifted) in enumerate(lines, 1):
         for pressure in np.linspace(0, 2.5, 51 if parameter else 101).round(6):
-            state = settle(shifted.changed({"predators.pressure": pressure}))
+            state = steady(shifted.changed({"predators.pressure": pressure}), state_name)
             lost = {f"{herd}_lost": state.died[i] + state.killed[i] for i, herd in enumerate(HERD)}
             row = {"parameter": parameter, "shift": shift, "pressure": pressure}
             rows.append(row | {"density": state.density, "profit": state.profit} | lost)
@@ -100,8 +99,9 @@ def predation_curves(
     return pd.DataFrame(rows)
 
 
-def solved(state: State | None) -> State:
-    """A steady state that theory always has at the papers' values."""
+def steady(scenario: Scenario, name: str) -> State:
+    """The "fixed" or "cooperative" steady state, which theory always has at the papers' values."""
+    state: State | None = getattr(solve(scenario), name)
     if state is None:
         raise AssertionError("theory gave no steady state for a published case")
     return state

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import cached_property, partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from herders.analysis.metrics import METRICS
@@ -12,13 +13,69 @@ from herders.analysis.plots.sweeps import level_name
 from herders.experiments.batches import no_effect
 from herders.experiments.batches.axes import VARIANT
 from herders.experiments.batches.results import PREMISE, Simulated
-from herders.experiments.jobs.sweep.summary import Summary
 from herders.experiments.reports.page import Block, Chart, Page, Table, Text
+from herders.experiments.store import parts
+from herders.experiments.store.folder import ResultsFolder
 from herders.inputs.settings.keys import merge, nest
 
 _MOST_LINES, _MOST_ROWS, _MOST_ROWS_PRINTED = 6, 150, 30
 _SPREAD = "Means, with one standard deviation of the runs either side."
 _THEORY = "Theory, where it has an answer, is the steady state without chance, weather or doubt."
+
+
+class Summary:
+    """Means and standard deviations of the runs with a value, by the level of one key or two.
+
+    Its memory does not grow with the runs.
+    """
+
+    def __init__(self, folder: ResultsFolder) -> None:
+        self.view = folder.read_json("view.json")
+        self.axes = {axis["key"]: axis for axis in self.view["axes"]}
+        self.metrics: list[str] = self.view["metrics"]
+        self.theory = pd.DataFrame(self.view["theory"])
+        keys = list(self.axes)
+        self._moments: dict[tuple[str, ...], pd.DataFrame] = {}
+        for part in parts.read_parts(folder, "runs", [*keys, *self.metrics]):
+            values = part[self.metrics]
+            powers = [values, (values**2).add_suffix("²"), values.notna().add_suffix("⁰")]
+            moments = pd.concat(powers, axis=1).assign(runs=1)
+            levels = {key: self._nearest_level(key, part[key]) for key in keys}
+            for by in {*((key,) for key in keys), tuple(keys[:2])}:
+                sums = moments.groupby([levels[key] for key in by]).sum()
+                earlier = self._moments.get(by)
+                self._moments[by] = sums if earlier is None else sums.add(earlier, fill_value=0)
+
+    def _nearest_level(self, key: str, column: pd.Series) -> pd.Series:
+        if not self.axes[key]["numeric"]:
+            return column
+        levels = np.array(self.axes[key]["levels"])
+        return pd.Series(levels[np.searchsorted((levels[1:] + levels[:-1]) / 2, column)], name=key)
+
+    def table(self, *keys: str) -> pd.DataFrame:
+        """Indexed by the levels of `keys`, in order: each metric, its `_sd`, and `runs`."""
+        levels = [self.axes[key]["levels"] for key in keys]
+        index = (
+            pd.MultiIndex.from_product(levels, names=keys)
+            if len(keys) > 1
+            else pd.Index(levels[0], name=keys[0])
+        )
+        sums = self._moments[keys].reindex(index)
+        table = pd.DataFrame({name: sums[name] / sums[f"{name}⁰"] for name in self.metrics})
+        for metric in self.metrics:
+            variance = sums[f"{metric}²"] / sums[f"{metric}⁰"] - table[metric] ** 2
+            table[f"{metric}_sd"] = np.sqrt(variance.clip(lower=0))
+        return table.assign(runs=sums["runs"])
+
+    def gaps(self) -> Iterator[str]:
+        """A sentence for each metric that some runs have no value of."""
+        sums = next(iter(self._moments.values())).sum()
+        for name in self.metrics:
+            if lacking := sums["runs"] - sums[f"{name}⁰"]:
+                yield (
+                    f"{METRICS[name].label} has no value in {lacking:,.0f} of the "
+                    f"{sums['runs']:,.0f} runs, which its means leave out."
+                )
 
 
 class Sweep(Simulated):

@@ -6,18 +6,20 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from herders.abm.scenario.loading import Changes, ScenarioLike, load_scenario
 from herders.abm.scenario.scenario import Scenario
 from herders.analysis.metrics import check_metric
-from herders.experiments.batches.axes import Axis, leaves, read_axes, variants_axis
-from herders.experiments.batches.designs import Design, design
+from herders.analysis.theory.equilibria import solve
+from herders.experiments.batches.axes import Axis, changes_at, leaves, read_axes, variants_axis
+from herders.experiments.batches.designs import Design, Sample, design
 from herders.experiments.batches.estimate import Estimate, estimate
 from herders.experiments.batches.plan import Batch
 from herders.experiments.batches.pool import Pool
 from herders.experiments.batches.runner import running
-from herders.experiments.jobs.sweep import summary
+from herders.experiments.jobs.equilibrium.states import as_metrics
 from herders.experiments.jobs.sweep.experiment_file import Experiment, read_experiment
 from herders.experiments.jobs.sweep.findings import Sweep
 from herders.experiments.progress import Progress, silent
@@ -25,8 +27,11 @@ from herders.experiments.reports.publish import publish
 from herders.experiments.store.folder import Destination
 from herders.inputs.errors import InputError
 from herders.inputs.settings.keys import join_key, split_key
+from herders.inputs.settings.schema import describe
 
 log = logging.getLogger("herders")
+_MOST_LEVELS = 120  # along one axis of a figure; more values than this are pooled in bins
+_MOST_SOLVED = 240  # points at which theory is worked out
 
 
 def sweep(
@@ -144,7 +149,65 @@ class SweepPlan:
             runner.run(self.batch)
             runner.require_columns(self.metrics)
             view = {"title": self.experiment.title, "question": self.experiment.question}
-            view |= summary.view(self.design, self.metrics)
+            view |= _view(self.design, self.metrics)
             runner.folder.write_json("view.json", view)
             runner.finish()
             return publish(Sweep(runner.folder, runner.resumed), csv=csv)
+
+
+def _view(design: Design, metrics: Sequence[str]) -> dict[str, Any]:
+    """What redrawing the report needs besides the runs: each axis's levels, and theory."""
+    bins = _MOST_LEVELS
+    if isinstance(design, Sample):
+        bins = int(np.clip((design.size / 4) ** (1 / min(len(design.axes), 2)), 2, 40))
+    first = design.scenario
+    for axis in design.axes:
+        first = _changed(first, axis.changes(_levels(axis, 2)[-1])) or first
+    units = {setting.key: setting.unit for setting in describe(first)}
+    axes = [
+        {
+            "key": axis.key,
+            "unit": units.get(axis.key, ""),
+            "numeric": axis.numeric,
+            "levels": [axis.label(value) for value in _levels(axis, bins)],
+        }
+        for axis in design.axes
+    ]
+    return {"metrics": list(metrics), "axes": axes, "theory": _theory(design, bins)}
+
+
+def _changed(scenario: Scenario, changes: dict[str, Any]) -> Scenario | None:
+    try:
+        return scenario.changed(changes)
+    except InputError:
+        return None
+
+
+def _levels(axis: Axis, most: int) -> list[Any]:
+    """The axis's own values if they are few, or else the middles of `most` equal bins."""
+    if not axis.numeric:
+        return list(axis.values)
+    if 0 < len(axis.values) <= most:
+        return sorted(axis.values)
+    middles = axis.low + (np.arange(most) + 0.5) / most * (axis.high - axis.low)
+    return np.unique(middles.round().astype(int) if axis.whole else middles).tolist()
+
+
+def _theory(design: Design, bins: int) -> list[dict[str, Any]]:
+    """The predicted state on a coarse grid. With more than two keys, no figure could show it."""
+    if len(design.axes) > 2:
+        return []
+    levels = [_levels(axis, bins) for axis in design.axes]
+    while np.prod([len(values) for values in levels]) > _MOST_SOLVED:
+        longest = max(range(len(levels)), key=lambda i: len(levels[i]) * design.axes[i].numeric)
+        if not design.axes[longest].numeric or len(levels[longest]) <= 3:
+            return []
+        levels[longest] = [*levels[longest][:-1:2], levels[longest][-1]]
+    rows = []
+    for values in product(*levels):
+        chosen = list(zip(design.axes, values, strict=True))
+        point = _changed(design.scenario, changes_at(design.axes, values))
+        state = solve(point).predicted if point else None
+        labels = {axis.key: axis.label(value) for axis, value in chosen}
+        rows.append(labels | (as_metrics(state) if state else {}))
+    return rows
