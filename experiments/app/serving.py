@@ -68,7 +68,7 @@ def live_view(scenario: ScenarioLike = "commons", changes: Changes = None) -> An
 def _opening(given: ScenarioLike, loaded: Scenario) -> tuple[str, Scenario]:
     """Try the scenario now, so that any fault in it is an error here and not on the page."""
     from herders.experiments.app.state.live import LiveRun
-    from herders.experiments.jobs.equilibrium.states import name_of
+    from herders.experiments.jobs.states import name_of
 
     LiveRun(loaded).advance()
     return name_of(given), loaded

@@ -15,8 +15,8 @@ from herders.experiments.app.state.visit import Visit
 from herders.experiments.app.widgets import Pictures, Problem, Tag
 from herders.experiments.app.widgets.blocks import show_blocks
 from herders.experiments.app.widgets.jobs import job_controls, use_job
-from herders.experiments.jobs.equilibrium.states import solved_states
-from herders.experiments.jobs.equilibrium.work import equilibrium
+from herders.experiments.jobs.equilibrium import equilibrium
+from herders.experiments.jobs.states import solved_states
 from herders.experiments.progress import Progress, silent
 from herders.experiments.reports.page import Chart, Page, Table
 from herders.inputs.errors import in_one_line

@@ -61,7 +61,7 @@ def equilibrium(
 ) -> None:
     """Solve the steady states: commons, cooperation and open access."""
     changes = flags.changes(scenario)
-    from herders.experiments.jobs.equilibrium.work import equilibrium
+    from herders.experiments.jobs.equilibrium import equilibrium
 
     name = ("equilibrium", scenario) if flags.csv else ()  # nothing is saved unless asked for
     flags.perform(partial(equilibrium, scenario, changes, verify=verify), *name)

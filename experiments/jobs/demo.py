@@ -13,6 +13,7 @@ from herders.analysis.plots import comparison as plots
 from herders.analysis.theory.equilibria import solve
 from herders.experiments.batches.pool import Pool
 from herders.experiments.batches.results import PREMISE
+from herders.experiments.jobs import states
 from herders.experiments.jobs.brief.findings import Brief
 from herders.experiments.jobs.brief.page import outlook_chart
 from herders.experiments.jobs.brief.verdict import headline
@@ -21,7 +22,6 @@ from herders.experiments.jobs.compare.findings import Comparison
 from herders.experiments.jobs.compare.page import colours, ranking_chart, ranking_table
 from herders.experiments.jobs.compare.paired import BASE, Paired
 from herders.experiments.jobs.compare.work import compare, run_variants
-from herders.experiments.jobs.equilibrium import states
 from herders.experiments.progress import Progress, silent
 from herders.experiments.reports.page import Block, Chart, Page, Text
 from herders.experiments.store.folder import Destination, ResultsFolder

@@ -14,7 +14,7 @@ from herders.analysis.optimal.ipopt import SolverFailed
 from herders.analysis.plots.theory import best_path
 from herders.analysis.theory.equilibria import solve
 from herders.analysis.theory.prediction import caveat
-from herders.experiments.jobs.equilibrium import states
+from herders.experiments.jobs import states
 from herders.experiments.reports.page import Block, Chart, Findings, Page, Table, Text
 from herders.experiments.reports.publish import publish
 from herders.experiments.store.folder import Destination, claim_whole

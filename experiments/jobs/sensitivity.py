@@ -15,7 +15,7 @@ from herders.experiments.batches.designs import Sample
 from herders.experiments.batches.pool import Pool
 from herders.experiments.batches.results import PREMISE, Simulated, point_means
 from herders.experiments.batches.runner import running
-from herders.experiments.jobs.equilibrium import states
+from herders.experiments.jobs import states
 from herders.experiments.progress import Progress, silent
 from herders.experiments.reports.page import Block, Chart, Page, Table, Text
 from herders.experiments.reports.publish import publish

@@ -13,7 +13,7 @@ from herders.inputs.errors import InputError, suggest
 # The kind in a folder's manifest → the findings that read it, under herders.experiments.
 READERS = {
     "run": "jobs.run.work:Run",
-    "equilibrium": "jobs.equilibrium.work:Equilibrium",
+    "equilibrium": "jobs.equilibrium:Equilibrium",
     "compare": "jobs.compare.work:Comparison",
     "brief": "jobs.brief.work:Brief",
     "demo": "jobs.demo:Demo",

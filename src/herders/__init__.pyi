@@ -21,7 +21,7 @@ from .experiments.jobs.calibrate.work import calibrate as calibrate
 from .experiments.jobs.compare.work import compare as compare
 from .experiments.jobs.deer import deer as deer
 from .experiments.jobs.demo import demo as demo
-from .experiments.jobs.equilibrium.work import equilibrium as equilibrium
+from .experiments.jobs.equilibrium import equilibrium as equilibrium
 from .experiments.jobs.experiment import experiment as experiment
 from .experiments.jobs.experiment import ready_experiments as ready_experiments
 from .experiments.jobs.field_table import field_table as field_table

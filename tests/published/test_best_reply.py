@@ -4,7 +4,7 @@ from herders.abm.scenario.loading import load_scenario
 from herders.analysis.optimal import ipopt
 from herders.analysis.optimal.best_reply import check, verify
 from herders.analysis.theory.equilibria import solve
-from herders.experiments.jobs.equilibrium.work import best_reply_blocks
+from herders.experiments.jobs.equilibrium import best_reply_blocks
 from herders.experiments.reports.page import Text
 from herders.inputs.errors import HerdersError
 

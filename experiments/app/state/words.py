@@ -11,7 +11,7 @@ from herders.abm.policies import Policy
 from herders.abm.scenario.scenario import Scenario
 from herders.analysis.metrics import METRICS, measure
 from herders.experiments.batches.cautions import unsettled
-from herders.experiments.jobs.equilibrium.states import against_optimum
+from herders.experiments.jobs.states import against_optimum
 from herders.inputs.settings.keys import split_key
 from herders.inputs.settings.schema import Description, describe
 

@@ -11,10 +11,10 @@ from herders.experiments.batches.failures import variant_file
 from herders.experiments.batches.plan import Batch, Family
 from herders.experiments.batches.pool import Pool
 from herders.experiments.batches.runner import running
+from herders.experiments.jobs import states
 from herders.experiments.jobs.compare.findings import Comparison
 from herders.experiments.jobs.compare.paired import BASE
 from herders.experiments.jobs.compare.variants import Variants, laid_over, require_length
-from herders.experiments.jobs.equilibrium import states
 from herders.experiments.progress import Progress, silent
 from herders.experiments.reports.publish import publish
 from herders.experiments.store.folder import Destination, ResultsFolder

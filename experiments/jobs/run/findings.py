@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import Any
 
 from herders.experiments.batches.results import Simulated, point_means
-from herders.experiments.jobs.equilibrium import states
+from herders.experiments.jobs import states
 from herders.experiments.jobs.run.page import page
 from herders.experiments.reports.page import Page
 from herders.experiments.store import parts

@@ -7,7 +7,7 @@ from typing import Any
 from herders.abm.parameters.measures import long_run_years
 from herders.analysis.plots import paths as plots
 from herders.experiments.batches.results import MOST_WORLDS_DRAWN, PREMISE, Simulated
-from herders.experiments.jobs.equilibrium import states
+from herders.experiments.jobs import states
 from herders.experiments.reports.page import Block, Chart, Page, Table
 from herders.experiments.reports.wording import figure
 

@@ -7,7 +7,7 @@ from herders.analysis.theory.equilibria import solve
 from herders.experiments.batches.plan import MAX_RUNS, Batch, Family
 from herders.experiments.batches.pool import Pool
 from herders.experiments.batches.runner import running
-from herders.experiments.jobs.equilibrium import states
+from herders.experiments.jobs import states
 from herders.experiments.jobs.run.findings import Run
 from herders.experiments.progress import Progress, silent
 from herders.experiments.reports.publish import publish

@@ -19,7 +19,7 @@ from herders.experiments.batches.estimate import Estimate, estimate
 from herders.experiments.batches.plan import Batch
 from herders.experiments.batches.pool import Pool
 from herders.experiments.batches.runner import running
-from herders.experiments.jobs.equilibrium.states import as_metrics
+from herders.experiments.jobs.states import as_metrics
 from herders.experiments.jobs.sweep.experiment_file import Experiment, read_experiment
 from herders.experiments.jobs.sweep.findings import Sweep
 from herders.experiments.progress import Progress, silent

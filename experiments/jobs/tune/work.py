@@ -16,7 +16,7 @@ from herders.experiments.batches.designs import Sample
 from herders.experiments.batches.pool import Pool
 from herders.experiments.batches.results import point_means
 from herders.experiments.batches.runner import Runner, running
-from herders.experiments.jobs.equilibrium import states
+from herders.experiments.jobs import states
 from herders.experiments.jobs.tune.findings import Tuning
 from herders.experiments.jobs.tune.searched import FRESH, Bound
 from herders.experiments.progress import Progress, silent

@@ -9,7 +9,7 @@ from herders.analysis.plots.paths import STATE_LABELS
 from herders.analysis.plots.theory import profit_curve
 from herders.analysis.theory.curve import profit_by_density
 from herders.analysis.theory.equilibria import solve
-from herders.experiments.jobs.equilibrium import states
+from herders.experiments.jobs import states
 from herders.experiments.reports.page import Block, Chart, Findings, Page, Table, Text
 from herders.experiments.reports.publish import publish
 from herders.experiments.store.folder import Destination, claim

@@ -1,1 +1,0 @@
-"""`herders equilibrium`."""
