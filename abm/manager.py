@@ -69,7 +69,7 @@ class Manager(mesa.Agent):
         self.latest = Survey(
             model.year,
             count=total(herds) * self.counted_per_true,
-            harvest=sum(class_totals(model.slaughtered)) if model.year else by_world + np.nan,
+            harvest=total(class_totals(model.slaughtered)) if model.year else by_world + np.nan,
             calf_weight=calf_weight
             + errors.weight_error * self._error("weight", errors.weight_error)
             + by_world,

@@ -111,7 +111,7 @@ class PastureModel(mesa.Model):
         self.review_policies(autumn)
 
     def terminal_values(self) -> Array:
-        """The present values in year 1 of all market profit, and of all income, after the run.
+        """The present values in year 1 of the market profit, income and sales after the run.
 
         They are in NOK per 10 km², by world. It steps on without recording, so the model is spent
         afterwards. They are NaN with no discounting, and where a plug-in fails past the last year.
@@ -122,8 +122,8 @@ class PastureModel(mesa.Model):
             while self.year < terminal.last_year:
                 self.step()
         except HerdersError:
-            return np.full((2, self.worlds), np.nan)
-        return terminal.value + np.zeros((2, 1))
+            return np.full((3, self.worlds), np.nan)
+        return terminal.value + np.zeros((3, 1))
 
     def carry_on(self) -> Array:
         """The first of the `terminal_values`."""
@@ -317,10 +317,9 @@ class PastureModel(mesa.Model):
 
     def record(self, autumn: Autumn) -> None:
         if self._terminal is not None:
-            profit, paid = total(self.accounts.profit), self.accounts.all_transfers
-            self._terminal.add(
-                np.array([profit, profit + paid]) / self.history.yardstick.tens_of_km2
-            )
+            profit, sales = total(self.accounts.profit), total(self.accounts.revenue)
+            money = np.array([profit, profit + self.accounts.all_transfers, sales])
+            self._terminal.add(money / self.history.yardstick.tens_of_km2)
             return
         self.history.record(self, autumn)
         self.running = self.year < self.settings.years

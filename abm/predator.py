@@ -51,6 +51,7 @@ class Predator(mesa.Agent):
     def breed(self, quota: Quantity, reindeer: Array) -> None:
         """G′ = min(room, (G − shot)·growth·luck), with a luck that is lognormal around 1."""
         population = self.habits.population
+        assert self.stock is not None
         self.expected, self.shot = self.stock, np.minimum(quota, self.stock)
         grown = (self.stock - self.shot) * population.growth
         if self.draws.stochastic:

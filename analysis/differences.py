@@ -113,18 +113,19 @@ def _explained(target: pd.Series, fitted: ArrayLike, terms: int) -> tuple[float,
     return max(1 - left * (len(target) - 1) / free, 0.0), chance
 
 
-def by_size(herders: pd.DataFrame, column: str) -> pd.DataFrame:
-    """By `replicate`, the mean of `column` in each third of the herders, ordered by their `herd`.
+def by_size(herders: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    """By `replicate`, each (column, size): its mean in that third of the herders, by their `herd`.
 
     Herders with equal herds, and one who straddles two thirds, count in each in proportion.
     """
     herds = herders.groupby("replicate")["herd"]
-    count = herds.transform("size")
+    count = herds.transform("size").to_numpy()
     start, end = (herds.rank(method="min") - 1) / count, herds.rank(method="max") / count
-    thirds = {}
+    thirds: dict[tuple[str, str], pd.Series] = {}
     for place, size in enumerate(SIZES):
-        inside = (end.clip(upper=(place + 1) / 3) - start.clip(lower=place / 3)).clip(lower=0)
-        thirds[size] = herders[column] * 3 * inside / (end - start) / count
+        inside = np.minimum(end, (place + 1) / 3) - np.maximum(start, place / 3)
+        weight = 3 * np.maximum(inside, 0) / (end - start) / count
+        thirds |= {(column, size): herders[column] * weight for column in columns}
     return pd.DataFrame(thirds).groupby(herders["replicate"]).sum()
 
 

@@ -18,15 +18,15 @@ if TYPE_CHECKING:
 
 MONEY = "NOK per 10 km² a year"
 WEALTH = "NOK per 10 km²"
-TOTAL_VALUE, TOTAL_INCOME = "total_value", "total_income"
-FOR_EVER = (TOTAL_VALUE, TOTAL_INCOME)  # the metrics that need the years after the run
+# The metrics that need the years after the run.
+FOR_EVER = TOTAL_VALUE, TOTAL_INCOME, TOTAL_SALES = "total_value", "total_income", "total_sales"
 
 
 @dataclass(frozen=True)
 class Record:
     """`some` of a history's worlds, as a metric reads them. `years` are their columns.
 
-    `afterwards` are the terminal values of market profit and of income, if they were worked out.
+    `afterwards` are the terminal values of profit, income and sales, if they were worked out.
     """
 
     history: "History"
@@ -55,6 +55,8 @@ class Metric:
     meaning: str
     compute: Callable[[Record], Array | None] | None = None
     rewards_emptying: bool = False  # slaughtering every animal as the run ends raises it
+    scale: float = 1.0  # from the saved value to `unit`
+    digits: int = 0  # the significant ones to show, if not all
 
     @property
     def heading(self) -> str:
@@ -63,6 +65,9 @@ class Metric:
     def format(self, value: float | None, *, signed: bool = False) -> str:
         if value is None or np.isnan(value):
             return "–"
+        value = (
+            float(f"{value * self.scale:.{self.digits}g}") if self.digits else value * self.scale
+        )
         rounded = round(value, self.decimals) + 0.0
         return f"{rounded:{'+' if signed and rounded else ''},.{self.decimals}f}"
 
@@ -118,6 +123,7 @@ def _below_goal(record: Record) -> Array:
 
 METRICS = {
     "density": Metric("Density", DENSITY, 1, "Summer animals, calves included"),
+    "count": Metric("Reindeer", "in spring", 0, "The count after the winter, on the whole pasture"),
     "profit": Metric(
         "Market profit", MONEY, 0, "Meat sales less costs, without transfers", rewards_emptying=True
     ),
@@ -140,6 +146,9 @@ METRICS = {
     ),
     TOTAL_INCOME: _for_ever(
         "Total income", "Discounted income over the run and ever after", "income", 1
+    ),
+    TOTAL_SALES: _for_ever(
+        "Total sales", "Discounted meat sales over the run and ever after", "revenue", 2
     ),
     "present_value": _present("Present value", "Discounted market profit over the run", "profit"),
     "present_income": _present("Present income", "Discounted income over the run", "income"),

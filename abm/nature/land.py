@@ -38,7 +38,7 @@ class Land(NamedTuple):
         winter_food = (1 - self.winter_lost) / (1 - self.fed)
         left = np.exp((1 - effect) * np.log(1 - self.summer_lost) + effect * np.log(winter_food))
         severity = weather.icing_severity - (weather.icing_severity - 1) * self.fed_on_ice
-        changed = {
+        changed: dict[str, Any] = {
             "pasture": pasture.model_copy(update={"capacity": pasture.capacity * left}),
             "weather": weather.model_copy(update={"icing_severity": severity}),
             "lichen": lichen

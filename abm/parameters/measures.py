@@ -3,6 +3,7 @@
 DENSITY = "animals per 10 km²"
 MAX_HERDERS = 10_000
 MAX_YEARS = 10_000
+FIRST_CALENDAR_YEAR = 1000  # a year below this is one of a run, not of a calendar
 
 
 def long_run_years(years: int) -> int:

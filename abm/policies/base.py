@@ -28,6 +28,8 @@ class PolicyTraits:
     restarted_by: tuple[str, ...] = ()  # an event that changes one of these keys begins it anew
     amount: str = ""  # the key without which it does nothing
     columns: tuple[str, ...] = ()  # those that `observed` gives
+    outcomes: Mapping[str, str] = field(default_factory=dict)  # a 0 or 1 column → what 1 means
+    rates_of: Mapping[float, int] = field(default_factory=dict)  # a national rate → its year
     leaves_out: str = ""  # a sentence that must go with any figure for it
 
 
@@ -60,6 +62,11 @@ class Policy(Settings):
     @property
     def first_year_in_force(self) -> int:
         return max(self.from_year, 1)
+
+    def ignores(self, key: str) -> bool:
+        kind, other = type(self), type(self).traits.replaced.get(key)
+        overridden = other is not None and getattr(self, other) is not None
+        return overridden and getattr(self, key) == kind.model_fields[key].default
 
     def holds(self, year: int) -> bool:
         return self.from_year <= year and (self.until_year is None or year < self.until_year)

@@ -119,7 +119,8 @@ class TrialCap(Cap, name="trial_cap"):
     traits = PolicyTraits(
         if_idle=_NEVER_REACHED,
         restarted_by=("animals", "phase_years", "obeyed"),
-        columns=("cap",),
+        columns=("cap", "cap_lifted"),
+        outcomes={"cap_lifted": "the cap lifted"},
     )
 
     animals: float = setting(..., "The whole pasture's expected spring count", ge=0, le=1e10)
@@ -150,7 +151,8 @@ class TrialCap(Cap, name="trial_cap"):
         return Terms(spring_limit=np.where(situation.memory.get("kept", True), limit, NO_LIMIT))
 
     def observed(self, memory: Mapping[str, Any]) -> dict[str, Quantity]:
-        return {"cap": np.where(memory.get("kept", True), self.animals, np.nan)}
+        kept = memory.get("kept", True)
+        return {"cap": np.where(kept, self.animals, np.nan), "cap_lifted": 1.0 - kept}
 
     def steady(self, settings: Parameters) -> Policy | None:
         """There is one only where the trial can end in just one way."""
@@ -171,7 +173,8 @@ class WeightNorm(Cap, name="weight_norm"):
     traits = PolicyTraits(
         if_idle={"": "The calves are probably over the norm, so the cap never binds."},
         restarted_by=("obeyed",),
-        columns=("cap",),
+        columns=("cap", "cap_at_floor"),
+        outcomes={"cap_at_floor": "the cap at its floor, and calves still under the norm,"},
     )
 
     norm: float = setting(
@@ -196,14 +199,17 @@ class WeightNorm(Cap, name="weight_norm"):
         if len(memory["weights"]) >= self.review_years:
             factor = clip(_mean(memory["weights"]) / self.norm, 1 - self.most_change, most)
             cap = np.minimum(memory.get("cap", survey.count), most * survey.count) * factor
-            memory.update(cap=np.maximum(cap, self.floor * memory["first_count"]), weights=[])
+            floor = self.floor * memory["first_count"]
+            memory.update(
+                cap=np.maximum(cap, floor), weights=[], stuck=(cap <= floor) & (factor < 1)
+            )
 
     def terms(self, situation: Situation) -> Terms:
         cap = situation.memory.get("cap")
         return Terms() if cap is None else Terms(spring_limit=self._spring_limit(situation, cap))
 
     def observed(self, memory: Mapping[str, Any]) -> dict[str, Quantity]:
-        return {"cap": memory.get("cap", np.nan)}
+        return {"cap": memory.get("cap", np.nan), "cap_at_floor": 1.0 * memory.get("stuck", 0)}
 
     def steady(self, settings: Parameters) -> Policy | None:
         """None if the floor rests on a count in mid-run, or if each review would overshoot."""

@@ -21,7 +21,7 @@ ILLEGAL_KILLING = (
 class Compensation(Policy, name="compensation"):
     """A payment for each animal accepted as killed by a predator."""
 
-    traits = PolicyTraits(only_pays=True, leaves_out=ILLEGAL_KILLING)
+    traits = PolicyTraits(only_pays=True, rates_of={4600: 2020}, leaves_out=ILLEGAL_KILLING)
 
     per_animal: Amounts = setting(
         Amounts(calf=1000, female=2000, male=2000), "Payment per animal", "NOK", assumed=True

@@ -20,6 +20,7 @@ class HeadTax(Policy, name="head_tax"):
     traits = PolicyTraits(
         only_pays=True,
         amount="per_animal",
+        rates_of={-172: 2018},
         if_idle={"rebate": "An equal rebate changes no choice."},
     )
 
@@ -55,7 +56,7 @@ class WinterTax(Policy, name="winter_tax"):
 class CalfPremium(Policy, name="calf_premium"):
     """A payment for each calf slaughtered."""
 
-    traits = PolicyTraits(only_pays=True, amount="per_calf")
+    traits = PolicyTraits(only_pays=True, rates_of={650: 2023})
 
     per_calf: float = setting(650.0, "Payment per calf slaughtered", "NOK", ge=0, le=1e6)
 

@@ -5,6 +5,7 @@ from string import digits
 from typing import Any
 
 from herders.abm.policies import POLICIES
+from herders.abm.policies.base import Policy
 from herders.abm.scenario.uncertainty import by_dotted_key, unpinned
 from herders.abm.strategies import STRATEGIES
 from herders.inputs.errors import InputError
@@ -44,10 +45,13 @@ def overlay(base: dict[str, Any], layer: dict[str, Any], source: str = "") -> di
     if _table(layer, "network").get("edges") and "kind" not in layer["network"]:
         merged["network"] = merged["network"] | {"kind": "edge_list"}
     for name, table in _table(layer, "policy").items():
-        kind = POLICIES.classes.get(name)
-        for key, other in kind.traits.replaced.items() if kind else ():
+        for key, other in POLICIES.classes.get(name, Policy).traits.replaced.items():
             if isinstance(table, dict) and key in table and other not in table:
                 merged["policy"][name] = merged["policy"][name] | {other: None}
+            elif isinstance(table, dict) and table.get(other) is not None and key not in table:
+                merged["policy"][name] = {
+                    k: v for k, v in merged["policy"][name].items() if k != key
+                }
     for name in ("agreement", "lichen"):
         if isinstance(layer.get(name), bool):
             merged[name] = (base.get(name) or {}) if layer[name] else None

@@ -10,7 +10,7 @@ from herders.abm.nature.land import Land
 from herders.abm.nature.process import Processes
 from herders.abm.parameters.community import Agreement, Network, check_edges
 from herders.abm.parameters.economy import Economy
-from herders.abm.parameters.measures import MAX_HERDERS, MAX_YEARS
+from herders.abm.parameters.measures import FIRST_CALENDAR_YEAR, MAX_HERDERS, MAX_YEARS
 from herders.abm.parameters.nature import (
     Biology,
     LichenSettings,
@@ -35,8 +35,6 @@ from herders.inputs.settings.schema import KeyProblem, Settings, check, setting
 MAX_GROUPS = 100
 MAX_EVENTS = 1_000
 MAX_REPLICATES = 10_000_000
-
-_CALENDAR_FROM = 1000  # a year this high that no run reaches was meant as a calendar year
 
 
 class Scenario(Settings):
@@ -218,7 +216,7 @@ class Scenario(Settings):
         return {max(self.run_year(event.year), 1) for event in self.events if event.icing}
 
     def _checked_year(self, year: int, key: KeyPath) -> int:
-        if self.first_year and max(self.years + 1, _CALENDAR_FROM) < year < self.first_year:
+        if self.first_year and max(self.years + 1, FIRST_CALENDAR_YEAR) < year < self.first_year:
             raise KeyProblem(key, f"{year} is before first_year, {self.first_year}; make it later")
         return self.run_year(year)
 
@@ -240,10 +238,7 @@ class Scenario(Settings):
 
     def in_year(self, year: int) -> "Scenario":
         """The values in a year of the run, with events applied and only the policies in force."""
-        phases = self.timeline()
-        phase = phases[max(start for start in phases if start <= year)]
-        in_force = {name: policy for name, policy in phase.policy.items() if policy.holds(year)}
-        return phase.model_copy(update={"policy": in_force})
+        return settings_in(self.timeline(), year)
 
     def on_its_land(self) -> "Scenario":
         """One year's values, with lost land and bought feed worked into the plain tables."""
@@ -251,3 +246,10 @@ class Scenario(Settings):
         return (
             self.model_copy(update=reduce(Land.along_with, lands).tables(self)) if lands else self
         )
+
+
+def settings_in(timeline: Mapping[int, Scenario], year: int) -> Scenario:
+    """That year's phase of a timeline, with only the policies in force."""
+    phase = timeline[max(start for start in timeline if start <= year)]
+    in_force = {name: policy for name, policy in phase.policy.items() if policy.holds(year)}
+    return phase.model_copy(update={"policy": in_force})

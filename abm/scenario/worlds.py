@@ -10,7 +10,7 @@ import numpy as np
 
 from herders.abm.arrays.classes import Array, Quantity
 from herders.abm.arrays.draws import Draws
-from herders.abm.scenario.scenario import Scenario
+from herders.abm.scenario.scenario import Scenario, settings_in
 from herders.abm.scenario.stacking import stack, with_numbers
 from herders.abm.scenario.uncertainty import Range
 from herders.inputs.errors import InputError
@@ -99,10 +99,7 @@ class Calendar:
         policies = [policy for phase in phases.values() for policy in phase.policy.values()]
         turns = {year for policy in policies for year in (policy.from_year, policy.until_year)}
         self._years = sorted({*phases, *(year for year in turns if year)})
-        self._stated = [
-            phases[max(start for start in phases if start <= year)].in_year(year)
-            for year in self._years
-        ]
+        self._stated = [settings_in(phases, year) for year in self._years]
         self._settings = [stated.on_its_land() for stated in self._stated]
         self.has_policies = any(
             phase.policy or phase.accustomed.policy for phase in phases.values()

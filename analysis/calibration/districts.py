@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from herders.abm.arrays.classes import CLASSES, Array, ByClass, Quantity
+from herders.abm.parameters.measures import FIRST_CALENDAR_YEAR
 from herders.abm.parameters.nature import SPECIES, LichenSettings
 from herders.abm.scenario.scenario import Scenario
 from herders.analysis.calibration import priors
@@ -13,7 +14,6 @@ from herders.analysis.calibration.herd import Summer
 from herders.analysis.calibration.series import Series
 
 FEWEST_GROUPS = 0.01
-FIRST_CALENDAR_YEAR = 1000  # a table's years below this are taken as a run's, not a calendar's
 
 
 def district_scenario(base: Scenario, fit: DistrictFit, source: str = "") -> Scenario:

@@ -8,6 +8,7 @@ from herders.abm.scenario.scenario import Scenario
 from herders.inputs.errors import InputError
 from herders.inputs.settings.keys import dotted
 
+_RATE = "economy.discount_rate"  # the first one measures all money, as in a run
 _TABLES = ("pasture", "lichen", "biology", "economy", "predators", "weather")
 
 
@@ -28,7 +29,7 @@ def market_only(scenario: Scenario) -> Scenario:
     events = []
     for year in sorted((turns | iced | scenario.timeline().keys()) - {0}):
         if year <= scenario.years:
-            now = _nature(scenario.in_year(year))
+            now = _nature(scenario.in_year(year)) | {_RATE: first[_RATE]}
             changed = {key: value for key, value in now.items() if before[key] != value}
             if changed or year in iced:
                 events.append({"year": year, "set": changed, "icing": year in iced})

@@ -1,14 +1,14 @@
 """Variants against their base. `colours` maps the names to draw, in order, to their colours."""
 
 import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from herders.analysis.metrics import METRICS
+from herders.analysis.metrics import METRICS, Metric
 from herders.analysis.plots import style
 from herders.analysis.plots.paths import Levels, Paths, draw_levels
 from herders.analysis.plots.style import BLACK, legend_below, literal, new_figure
@@ -32,21 +32,26 @@ def _short(names: Iterable[str], titles: Titles) -> list[str]:
 
 
 def ranking(
-    variants: Summaries, colours: Colours, titles: Titles, metrics: list[str], ends: tuple[str, str]
+    variants: Summaries,
+    colours: Colours,
+    titles: Titles,
+    metrics: Mapping[str, Metric],
+    ends: tuple[str, str],
 ) -> Figure:
     """Bars of mean differences, each with a line between its two `ends`."""
     height, rows = 1.0 + 0.36 * len(colours), range(len(colours))
     figure, panels = new_figure(len(metrics), height=height, sharex=True, sharey=True)
-    for axes, metric in zip(panels, metrics, strict=True):
+    for axes, (measure, metric) in zip(panels, metrics.items(), strict=True):
+        prefix, size = ("thousand", 1e3) if metric.scale == 1 else ("million", 1e6)
         mean, low, high = (
-            [variants[name][metric][key] / 1000 for name in colours]
+            [variants[name][measure][key] * metric.scale / size for name in colours]
             for key in ("difference", *ends)
         )
         axes.barh(rows, mean, color=list(colours.values()), height=0.65)
         axes.hlines(rows, low, high, color=BLACK, linewidth=1.3)
         axes.axvline(0, color=BLACK, linewidth=0.8)
-        axes.set_title(METRICS[metric].label, loc="left", fontsize=11)
-        axes.set_xlabel(f"thousand {METRICS[metric].unit}", fontsize=9)
+        axes.set_title(metric.label, loc="left", fontsize=11)
+        axes.set_xlabel(f"{prefix} {metric.unit}", fontsize=9)
         axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 3, 5, 10]))
         axes.grid(visible=False)
     panels[0].set_yticks(rows, _short(colours, titles))
@@ -54,18 +59,19 @@ def ranking(
     return figure
 
 
-def paths(means: pd.DataFrame, colours: Colours, titles: Titles) -> Figure:
+def paths(
+    means: pd.DataFrame, metrics: Mapping[str, Metric], colours: Colours, titles: Titles
+) -> Figure:
     """`means` are indexed by variant and year."""
-    metrics = ("density", "profit", "income")
     figure, panels = new_figure(len(metrics), height=2.9 + 0.3 * -(-len(colours) // 3))
-    for axes, metric in zip(panels, metrics, strict=True):
+    for axes, (column, metric) in zip(panels, metrics.items(), strict=True):
         for index, (name, label) in enumerate(zip(colours, _short(colours, titles), strict=True)):
             dashes, width = _DASHES[index % len(_DASHES)], 1.6 if index else 2.4
-            axes.plot(
-                means.loc[name, metric], color=colours[name], label=label, ls=dashes, lw=width
-            )
-        axes.set_title(METRICS[metric].label, loc="left", fontsize=11)
-        axes.set(xlabel="Year", ylabel=METRICS[metric].unit, xmargin=0)
+            path = means.loc[name, column] * metric.scale
+            axes.plot(path, color=colours[name], label=label, ls=dashes, lw=width)
+        axes.set_title(metric.label, loc="left", fontsize=11)
+        axes.set(xlabel="Year", ylabel=metric.unit, xmargin=0)
+        axes.yaxis.set_major_formatter("{x:,.10g}")
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
     legend_below(figure, columns=3)
     return figure
@@ -131,4 +137,23 @@ def outlook(past: pd.Series, counts: Mapping[str, pd.DataFrame], colours: Colour
     last.set_xlim(-0.9, len(counts) - 0.4)
     last.spines["left"].set_visible(False)
     last.tick_params(left=False)
+    return figure
+
+
+def land_costs(
+    costs: Mapping[str, Sequence[Mapping[str, float]]], shares: Sequence[float]
+) -> Figure:
+    """For each winter's share, a bar for each way to bear the loss, with its `p10` to `p90`."""
+    figure, (axes,) = new_figure(height=2.7)
+    width = 0.8 / len(costs)
+    for index, (way, own) in enumerate(costs.items()):
+        places = np.arange(len(shares)) + (index - (len(costs) - 1) / 2) * width
+        mean, low, high = ([cost[key] / 1e6 for cost in own] for key in ("lump_sum", "p10", "p90"))
+        axes.bar(places, mean, 0.9 * width, color=colour(index + 1), label=way)
+        axes.vlines(places, low, high, color=BLACK, linewidth=1.2)
+    axes.axhline(0, color=BLACK, linewidth=0.8)
+    axes.set_xticks(range(len(shares)), [f"Winter's share {share:.0%}" for share in shares])
+    axes.set_ylabel("Cost, million NOK")
+    axes.grid(visible=False, axis="x")
+    legend_below(figure)
     return figure

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from herders.abm.arrays.classes import CLASSES, HERD
 from herders.abm.parameters.measures import DENSITY
 from herders.abm.parameters.nature import SPECIES
-from herders.analysis.metrics import METRICS
+from herders.analysis.metrics import Metric
 from herders.analysis.plots import style
 from herders.analysis.plots.style import fan, legend_below, line_style, literal, new_figure
 
@@ -49,16 +49,17 @@ def _label(axes: Axes, title: str, unit: str) -> None:
     axes.set_title(title, loc="left", fontsize=11)
     axes.set(xlabel="Year", ylabel=unit)
     axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_formatter("{x:,.10g}")
     axes.margins(x=0)
 
 
-def draw_levels(axes: Axes, levels: Levels, metric: str) -> None:
+def draw_levels(axes: Axes, levels: Levels, metric: str, scale: float = 1.0) -> None:
     """Steady states as horizontal lines."""
     for name, state in levels.items():
         colour, dashes = _STATE_STYLES.get(name, (style.BLACK, "--"))
         label = f"Theory: {STATE_LABELS[name][0].lower()}{STATE_LABELS[name][1:]}"
         if (level := state.get(metric)) is not None:
-            axes.axhline(level, color=colour, linestyle=dashes, linewidth=1.3, label=label)
+            axes.axhline(level * scale, color=colour, linestyle=dashes, linewidth=1.3, label=label)
 
 
 def _from_zero(axes: Axes) -> None:
@@ -66,15 +67,14 @@ def _from_zero(axes: Axes) -> None:
     axes.set_ylim(min(low, 0), high + 0.04 * abs(high))
 
 
-def outcome(paths: Paths, levels: Levels) -> Figure:
-    """Density, profit and any lichen, each as a fan, with the steady states."""
-    names = [name for name in ("density", "profit", "lichen") if name in paths]
-    figure, panels = new_figure(len(names), height=4)
-    for axes, name in zip(panels, names, strict=True):
-        path = _thinned(paths[name])
+def outcome(paths: Paths, levels: Levels, metrics: Mapping[str, Metric]) -> Figure:
+    """Each of `metrics` as a fan, with the steady states."""
+    figure, panels = new_figure(len(metrics), height=4)
+    for axes, (name, metric) in zip(panels, metrics.items(), strict=True):
+        path = _thinned(paths[name]) * metric.scale
         fan(axes, path.index, path, label="Simulated")
-        draw_levels(axes, levels, name)
-        _label(axes, METRICS[name].label, METRICS[name].unit)
+        draw_levels(axes, levels, name, metric.scale)
+        _label(axes, metric.label, metric.unit)
         _from_zero(axes)
     legend_below(figure, columns=3)
     return figure
@@ -86,20 +86,20 @@ def _means(axes: Axes, paths: Paths, columns: list[str]) -> None:
     _from_zero(axes)
 
 
-def herds(paths: Paths) -> Figure:
+def herds(paths: Paths, animals: str = DENSITY) -> Figure:
     """Slaughter rates, herd sizes and weights, by class."""
     figure, (rates, sizes, weights) = new_figure(3, height=3.4)
     _means(rates, paths, [f"{kind}_rate" for kind in CLASSES])
     _label(rates, "Slaughter rates", "share of the class a year")
     _means(sizes, paths, list(HERD))
-    _label(sizes, "Herd sizes", DENSITY)
+    _label(sizes, "Herd sizes", animals)
     _means(weights, paths, [f"{kind}_weight" for kind in CLASSES])
     _label(weights, "Carcass weights", "kg")
     legend_below(figure)
     return figure
 
 
-def losses(paths: Paths) -> Figure:
+def losses(paths: Paths, animals: str = DENSITY) -> Figure:
     """Losses by cause, and the predators' abundance."""
     figure, (causes, abundance) = new_figure(2)
     winter = sum(paths[f"{kind}_died"] for kind in HERD)
@@ -109,7 +109,7 @@ def losses(paths: Paths) -> Figure:
     colours = (style.SKY, style.VERMILION, style.BLACK, style.ORANGE)
     labels = ["Winter", *map(str.title, SPECIES)]
     causes.stackplot(layers[0].index, np.array(layers), labels=labels, colors=colours)
-    _label(causes, "Losses by cause", f"{DENSITY} a year")
+    _label(causes, "Losses by cause", f"{animals} a year")
     for species, colour in zip(SPECIES, colours[1:], strict=True):
         abundance.plot(_thinned(paths[species]).iloc[:, 0], color=colour, linewidth=1.1)
     _from_zero(abundance)
@@ -118,14 +118,14 @@ def losses(paths: Paths) -> Figure:
     return figure
 
 
-def side_by_side(metric: str, paths: Paths) -> Figure:
+def side_by_side(metric: Metric, paths: Paths) -> Figure:
     """A line for the mean of each named path of one metric."""
     figure, (axes,) = new_figure(height=3.1 + 0.25 * -(-len(paths) // 3) + 0.2)
     for index, (name, path) in enumerate(paths.items()):
         look = line_style(index)
         look.update(linestyle=_DASHES[index % len(_DASHES)], linewidth=1.7 if index else 2.6)
         axes.plot(_thinned(path).mean(axis=1), label=literal(name), **look)
-    _label(axes, METRICS[metric].label, METRICS[metric].unit)
+    _label(axes, metric.label, metric.unit)
     _from_zero(axes)
     legend_below(figure, columns=3)
     return figure

@@ -34,6 +34,7 @@ class State:
     herd_shares: Mapping[str, float] | None = None
     others: tuple["State", ...] = ()
     lichen: float | None = None
+    count: float | None = None  # the spring herd on the whole pasture
     family_groups: Mapping[str, float] = field(default_factory=dict)  # of species that breed
 
     @property
@@ -43,6 +44,7 @@ class State:
     def to_json(self, *, leading: bool = True) -> dict[str, Any]:
         state = {
             "density": self.density,
+            "count": self.count,
             "profit": self.profit,
             "slaughter_rate": self.slaughter_rate._asdict(),
             "transfers": self.transfers,

@@ -275,5 +275,6 @@ class SteadyPasture:
             cost=np.asarray(cost).item(),
             transfers=transfers.item(),
             lichen=np.exp(steady_log_stock(lichen, spared(herd, rates))).item() if lichen else None,
+            count=np.asarray((herd.female + herd.male) * area).item(),
             family_groups={s: float(self.groups[s]) for s in breeding},
         )

@@ -1,61 +1,161 @@
-"""Settings that are allowed, but unlikely to do what the user meant."""
+"""Settings that are allowed, but unlikely to do what the user meant.
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+They are judged by the values in force in each year, whichever way those came about.
+"""
 
+import logging
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from herders.abm.money.terminal_value import TerminalValue
 from herders.abm.parameters.measures import long_run_years
+from herders.abm.scenario.loading import Changes, ScenarioLike, load_scenario
+from herders.abm.scenario.scenario import Scenario, settings_in
+from herders.abm.scenario.stacking import value_at
+from herders.abm.scenario.uncertainty import ends
+from herders.experiments.reports.units import Units
+from herders.inputs.settings.keys import split_key
+from herders.inputs.words import listed, number, percent
 
 SETTLING_YEARS = 10  # for the worst of a transition to pass, assumed
+_MOST_NAMED = 3
 
-Values = Mapping[str, Any]  # a scenario's values, nested as in its file
-
-
-def run_year(settings: Values, year: int) -> int:
-    """The year of the run that a year key stands for."""
-    first = settings.get("first_year")
-    return year - first + 1 if first and year >= first else year
+log = logging.getLogger("herders")
 
 
-def too_late(settings: Values) -> Iterator[str]:
-    """What would begin only after the run has ended."""
-    starts = {f"policy.{name}": table["from_year"] for name, table in settings["policy"].items()}
-    starts |= {f"Event {n}": event["year"] for n, event in enumerate(settings["events"], 1)}
-    for what, year in starts.items():
-        if run_year(settings, year) > settings["years"]:
-            first = settings.get("first_year") or 1
-            yield (
-                f"{what} begins in year {year} and so does nothing: the run has the "
-                f"years {first} to {first + settings['years'] - 1}."
-            )
+class Turn(NamedTuple):
+    """A year of the run in which the settings in force change."""
+
+    year: int
+    verb: str  # starts, ends or changes
+    subject: str
 
 
-def unsettled(settings: Values) -> Iterator[str]:
+def turns(scenario: Scenario) -> set[Turn]:
+    phases, found = scenario.timeline(), set()
+    policies = [policy for phase in phases.values() for policy in phase.policy.values()]
+    years = {*phases, *(year for p in policies for year in (p.from_year, p.until_year) if year)}
+    in_force = [(year, settings_in(phases, year)) for year in sorted(years)]
+    for (_, before), (year, after) in pairwise(in_force):
+        for name in before.policy.keys() ^ after.policy.keys():
+            verb = "starts" if name in after.policy else "ends"
+            found.add(Turn(year, verb, f"the {name.replace('_', ' ')}"))
+        if after != before and before.policy.keys() == after.policy.keys():
+            found.add(Turn(year, "changes", "the settings"))
+    return found
+
+
+def last_year_counted(scenario: Scenario) -> int:
+    """The last year that is stepped for total value."""
+    rate = scenario.economy.discount_rate
+    rates = ends(scenario.uncertain.get("economy.discount_rate", [rate]))
+    return TerminalValue(scenario.years, np.array(rates), 1.0).last_year
+
+
+def too_late(scenario: Scenario) -> Iterator[str]:
+    """What happens only after the run has ended."""
+    units = Units(scenario.first_year)
+    for year, verb, subject in sorted(turns(scenario)):
+        counted = year <= last_year_counted(scenario)
+        if year > scenario.years and (counted or verb != "ends"):
+            effect = "Only total value counts that." if counted else "So that does nothing."
+            yield f"It {verb} {subject} in {units.when(year)}, after the years shown. {effect}"
+
+
+def unsettled(scenario: Scenario) -> Iterator[str]:
     """A change of rules so late that the long run is partly its transition."""
-    turns = [event["year"] for event in settings["events"] if event["set"]]
-    for policy in settings["policy"].values():
-        turns += [policy["from_year"], policy.get("until_year", 0)]
-    years = settings["years"]
-    within = {run_year(settings, year): year for year in turns}
-    last = max((year for year in within if year <= years), default=0)
+    years = scenario.years
+    last = max((turn.year for turn in turns(scenario) if turn.year <= years), default=0)
     if last > max(years - long_run_years(years) - SETTLING_YEARS, 1):
-        year = within[last]
-        yield f"Settings change as late as year {year}, so the long run includes the transition."
+        year = f"year {Units(scenario.first_year).year(last)}"
+        yield f"Settings change as late as {year}, so the long run includes the transition."
 
 
-def of_run(settings: Values) -> list[str]:
-    return [*too_late(settings), *unsettled(settings)]
+def pinned(before: Scenario, after: Scenario) -> list[str]:
+    """The keys that `before` draws, but that `after` holds at one value in some year."""
+    phases = after.timeline(), before.timeline()
+    keys: dict[str, None] = {}
+    for year in {*phases[0], *phases[1]}:
+        own, other = (settings_in(each, year) for each in phases)
+        lost = (key for key in other.uncertain if key not in own.uncertain)
+        keys |= dict.fromkeys(key for key in lost if value_at(own, key) is not None)
+    return [key for key in keys if not key.startswith("accustomed.")]
 
 
-def of_variant(base: Values, variant: Values) -> Iterator[str]:
-    """What makes a variant's differences from the base mean less than they seem to."""
-    yield from (caution for caution in of_run(variant) if caution not in of_run(base))
-    doubt, chance = base.get("uncertain"), base["stochastic"]
-    if variant["seed"] != base["seed"] and (chance or doubt):
-        yield "It has another seed, so its runs are not paired and chance enters every difference."
-    elif variant.get("sampler") != base.get("sampler") and chance:
-        yield "It has another sampler, so its births and deaths are not paired with the base's."
-    if variant["economy"]["discount_rate"] != base["economy"]["discount_rate"]:
+def pinning(keys: Sequence[str], named: Callable[[str], str] = str) -> str:
+    """What to say, after the subject, of something that pins these keys."""
+    names = [*dict.fromkeys(map(named, keys))]
+    more = ["more"] if names[_MOST_NAMED:] else []
+    return (
+        f"fixes {listed([*names[:_MOST_NAMED], *more])} at one value, where each future would "
+        "have drawn its own. That alone changes the results. To keep the uncertainty, scale every "
+        f"draw instead, as in {keys[0]}*=0.9."
+    )
+
+
+def yardstick(base: Scenario, scenario: Scenario) -> Iterator[str]:
+    """Where the area or the discount rate in force is not the one that money is measured by."""
+    phases = scenario.timeline().values()
+    if any(phase.pasture.area_km2 != base.pasture.area_km2 for phase in phases):
         yield (
-            "It has another discount rate, so its present values, rank, gainers and payback "
-            "cannot be set against the base's."
+            "The area changes. Money still counts the whole pasture, and any figure per 10 km² "
+            f"of money is over the first {number(base.pasture.area_km2)} km²."
         )
+    if any(phase.economy.discount_rate != base.economy.discount_rate for phase in phases):
+        yield (
+            "It has another discount rate. That changes how patient the herders are, but money is "
+            f"still discounted at {percent(base.economy.discount_rate)}, to be comparable."
+        )
+
+
+def overridden(scenario: Scenario) -> Iterator[str]:
+    """A key that is not at its default, and that another key overrides."""
+    policies = {
+        (n, repr(p)): p for own in scenario.timeline().values() for n, p in own.policy.items()
+    }
+    for (name, _), policy in policies.items():
+        for key, other in type(policy).traits.replaced.items():
+            stated = getattr(policy, key) != type(policy).model_fields[key].default
+            if stated and getattr(policy, other) is not None:
+                yield f"policy.{name} has both {key} and {other}, so {key} is ignored."
+
+
+def of_run(scenario: Scenario) -> list[str]:
+    by_events = pinned(scenario.model_copy(update={"events": []}), scenario)
+    return [
+        *too_late(scenario),
+        *unsettled(scenario),
+        *([f"An event {pinning(by_events)}"] if by_events else []),
+        *yardstick(scenario, scenario),
+        *dict.fromkeys(overridden(scenario)),
+    ]
+
+
+def of_variant(base: Scenario, variant: Scenario) -> Iterator[str]:
+    """What makes a variant's differences from the base mean less than they seem to."""
+    shared = of_run(base)
+    own = [*too_late(variant), *unsettled(variant), *yardstick(base, variant), *overridden(variant)]
+    yield from (caution for caution in dict.fromkeys(own) if caution not in shared)
+    if variant.seed != base.seed and (base.stochastic or base.uncertain):
+        yield "It has another seed, so its runs are not paired and chance enters every difference."
+    elif variant.sampler != base.sampler and base.stochastic:
+        yield "It has another sampler, so its births and deaths are not paired with the base's."
+
+
+def load_for_study(
+    scenario: ScenarioLike, changes: Changes, varied: Iterable[str] = ()
+) -> Scenario:
+    """As `load_scenario`, but it says so if the `changes` or the `varied` keys end some doubt."""
+    below = load_scenario(scenario)
+    loaded = load_scenario(below, changes)
+    lifted = any(split_key(key)[0] == "uncertain" for key in changes or ())
+    if not lifted and (keys := pinned(below, loaded)):
+        log.warning(f"--set {pinning(keys)}")
+    if keys := [
+        key for key in loaded.uncertain for own in varied if f"{key}.".startswith(f"{own}.")
+    ]:
+        log.warning(f"Each point of --vary {pinning(keys)}")
+    return loaded

@@ -1,6 +1,6 @@
 """Telling that a key or a variant leaves the herds as they were, and the likely reason."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,24 +8,28 @@ import pandas as pd
 
 from herders.abm.arrays.classes import CLASSES
 from herders.abm.policies import POLICIES
+from herders.abm.policies.base import PolicyTraits
 from herders.abm.scenario.accustomed import PRICES
 from herders.abm.strategies import STRATEGIES
-from herders.experiments.batches.cautions import Values, run_year
 from herders.inputs.settings.keys import KeyPath, flatten, join_key, split_key
 from herders.inputs.settings.registry import is_built_in
 
 SAME = "leaves the herds exactly as they were."
 _ROUNDING = 1e-12
-_SET_RULES = {"fixed", "threshold", "quota"}
-_ACTS_ON_ANIMALS = ("herd_cap", "predator_control")
+_RESPONSIVE = " or ".join(
+    f'"{name}"'
+    for name, kind in sorted(STRATEGIES.classes.items())
+    if kind.traits.weighs_money and not kind.traits.watches_neighbours
+)
 _NETWORK_OF = {
     **dict.fromkeys(("neighbours", "rewiring"), "small_world"),
     **dict.fromkeys(("siida_size", "siida_ties"), "siidas"),
 }
+Values = Mapping[str, Any]  # a scenario's values, nested as in its file
 _VARIES = object()  # stands for a value that is not the same in every year and run
 
 
-def witnesses(columns: Iterable[str]) -> list[str]:
+def herd_columns(columns: Iterable[str]) -> list[str]:
     """The columns of a runs table that any change in the herds would show in."""
     saved = set(columns)
     every_year = "animal_years" if "animal_years" in saved else "present_value"  # in format 1
@@ -39,13 +43,8 @@ def _alike(one: Any, other: Any) -> bool:
 
 def same_herds(runs: pd.DataFrame, others: pd.DataFrame) -> bool:
     """Whether two sets of runs, of the same replicates in the same order, had the same herds."""
-    columns = witnesses(runs.columns)
+    columns = herd_columns(runs.columns)
     return len(runs) == len(others) > 0 and _alike(runs[columns], others[columns])
-
-
-def why_same(base: Values, variant: Values) -> str:
-    """What to tell of a variant whose herds are the base's."""
-    return f"It {SAME} {likely_reason(base, variant)}"
 
 
 def likely_reason(base: Values, variant: Values, varied: Sequence[str] = ()) -> str:
@@ -74,14 +73,15 @@ def _likely(changes: list[tuple[Values, str]], varied: Sequence[str]) -> str:
 
 
 def _guess(key: str) -> str | None:
-    guesses = {
-        "policy.herd_cap": "The herds probably never reach the cap.",
-        "policy.predator_payment": "A payment that herders cannot influence changes no choice.",
-        "policy.production_premium": "Past its ceiling, the premium changes no choice.",
-        "policy.head_tax.rebate": "An equal rebate changes no choice.",
-        "agreement": "Probably nobody is above her quota, or nobody enforces it.",
-    }
-    return next((text for start, text in guesses.items() if key.startswith(start)), None)
+    table, name, own = (*split_key(key), "", "")[:3]
+    if table == "policy" and name in POLICIES.classes:
+        guesses = POLICIES.classes[name].traits.if_idle
+        return guesses.get(own) or guesses.get("")
+    return (
+        "Probably nobody is above her quota, or nobody enforces it."
+        if table == "agreement"
+        else None
+    )
 
 
 def cannot_matter(values: Values, key: str, varied: Iterable[str] = ()) -> str | None:
@@ -108,10 +108,15 @@ class _Given:
             *(k for e in self.events for k in e.get("set", ())),
         ]
         self._loose = [other for other in map(split_key, loose) if other != path]
-        self.strategies = {self("herders", name, "strategy") for name in self.names("herders")}
-        kinds: list[type | None] = [STRATEGIES.classes.get(name) for name in self.strategies]
+        names = {self("herders", name, "strategy") for name in self.names("herders")}
+        strategies = [STRATEGIES.classes.get(name) for name in names]
+        self.herders = [kind.traits for kind in strategies if kind]
         policies = self.names("policy").union(path[1:2] if path[0] == "policy" else ())
-        kinds += map(POLICIES.classes.get, policies)
+        kinds = [
+            *strategies,
+            *map(POLICIES.classes.get, policies),
+            *(None for _ in self.names("nature")),
+        ]
         self.has_users_code = self("events") is _VARIES or not all(
             kind and is_built_in(kind) for kind in kinds
         )
@@ -135,30 +140,34 @@ def _reasons(path: KeyPath, given: _Given) -> Iterator[tuple[Any, str]]:
         f'It applies only with network.kind = "{needed}", and this network is "{kind}".',
     )
     yield (
-        table == "network" and not agreed and "imitator" not in given.strategies,
+        table == "network"
+        and not agreed
+        and not any(own.watches_neighbours for own in given.herders),
         "Neighbours matter only to imitators, or under an agreement.",
     )
     timing = given("policy", name, "from_year"), given("years"), given("first_year")
     if table == "policy" and path[2:] not in ((), ("from_year",)) and _VARIES not in timing:
-        late = run_year(given.values, timing[0] or 0) > timing[1]
+        start, years, first = timing[0] or 0, timing[1], timing[2]
+        late = (start - first + 1 if first and start >= first else start) > years
         yield late, "The policy begins after the run has ended."
-    paid = table == "policy" and name not in _ACTS_ON_ANIMALS
+    policy = POLICIES.classes[name].traits if table == "policy" else PolicyTraits()
     fined = table == "agreement" and name in ("fine", "tolerance")
     priced = table == "economy" and not agreed  # prices decide the quota, and so the first herds
     yield (
-        (paid or fined or priced) and given.strategies <= _SET_RULES,
+        (policy.only_pays or fined or priced)
+        and not any(own.weighs_money for own in given.herders),
         "These herders follow a set rule, so prices, payments and fines change none of their "
-        'choices. With strategy = "customary" or "strategic" they would respond.',
+        f"choices. With strategy = {_RESPONSIVE} they would respond.",
     )
     yield (
-        table == "accustomed" and "customary" not in given.strategies,
+        table == "accustomed" and not any(own.has_habits for own in given.herders),
         "Only customary herders are accustomed to anything.",
     )
     usual = not given("accustomed") and given("accustomed", "policy") == {}
     usual &= all(given("accustomed", price) is None for price in PRICES)
     yield (
         priced
-        and given.strategies <= {*_SET_RULES, "customary"}
+        and all(own.has_habits or not own.weighs_money for own in given.herders)
         and usual
         and not (given.events or given.names("policy")),
         "Customary herders respond only to a change from the prices that they are used to, and "
@@ -178,7 +187,7 @@ def _reasons(path: KeyPath, given: _Given) -> Iterator[tuple[Any, str]]:
         path[-1].endswith(("variation", "persistence")) and given("stochastic") is False,
         "It is a matter of chance, and stochastic is false.",
     )
-    hunting = (table == "predators" and name != "pressure") or name == "predator_control"
+    hunting = (table == "predators" and name != "pressure") or policy.on_predators
     yield (
         hunting and given("predators", "pressure") == 0,
         "There are no predators: predators.pressure is 0.",
@@ -190,11 +199,11 @@ def _reasons(path: KeyPath, given: _Given) -> Iterator[tuple[Any, str]]:
 
 
 def idle_keys(points: pd.DataFrame, varied: Sequence[str], values: Values) -> Iterator[str]:
-    """The `varied` keys, among the columns of `points`, that changed none of its witnesses.
+    """The `varied` keys, among the columns of `points`, that changed none of its `herd_columns`.
 
     Points that differ in one key alone show it. A sample has none, and there it must be certain.
     """
-    herds = points[witnesses(points.columns)]
+    herds = points[herd_columns(points.columns)]
     keys = [key for key in dict.fromkeys(varied) if key in points]
     for key in keys:
         if points[key].nunique() < 2:

@@ -11,6 +11,7 @@ from herders.analysis.metrics import METRICS
 from herders.experiments.batches import no_effect
 from herders.experiments.batches.failures import replay_command
 from herders.experiments.reports.page import Block, Findings, Table, Text
+from herders.experiments.reports.units import Units
 from herders.experiments.store import parts
 from herders.experiments.store.folder import ResultsFolder
 from herders.inputs.errors import InputError
@@ -23,6 +24,17 @@ PREMISE = Text(
     "That Finnmark is overstocked is the premise of the papers behind this model, and researchers "
     "and herders dispute it. These results show what follows from the assumptions in scenario.toml."
 )
+
+
+_LEFT_OUT = Text(
+    "These results follow from the assumptions in scenario.toml. They count meat and money, and "
+    "not herding's worth as a culture and a way of life."
+)
+
+
+def premise(units: Units) -> Text:
+    """What a reader must know of any result. A real place need have nothing to do with Finnmark."""
+    return _LEFT_OUT if units.tens_of_km2 else PREMISE
 
 
 def point_means(folder: ResultsFolder, columns: Iterable[str], prefix: str = "") -> pd.DataFrame:
@@ -52,6 +64,11 @@ class Simulated(Findings):
         """The metrics that this folder holds. One saved before a metric existed lacks it."""
         return [name for name in METRICS if name in self._columns]
 
+    @cached_property
+    def units(self) -> Units:
+        """The reader's: animals and NOK in all for a real place, or else per 10 km²."""
+        return Units.of(self.settings, self.metric_names)
+
     @property
     def uncertain(self) -> list[str]:
         """The scenario's uncertain keys. Each is a column of `runs`, with the values drawn."""
@@ -61,9 +78,13 @@ class Simulated(Findings):
     def _columns(self) -> list[str]:
         return parts.read_columns(self.folder, "runs")
 
+    @cached_property
+    def yearly_columns(self) -> list[str]:
+        return parts.read_columns(self.folder, "years")
+
     def herds_by_point(self, keys: Sequence[str], prefix: str = "") -> pd.DataFrame:
         """For each point: its `keys`, and means that tell its herds."""
-        shown = no_effect.witnesses(self._columns)
+        shown = no_effect.herd_columns(self._columns)
         firsts = (
             part.drop_duplicates("point")
             for part in parts.read_parts(self.folder, "runs", ["point", *keys], prefix)

@@ -149,7 +149,7 @@ def running(
     The scenario's `name` is only for titles, so the same values under another name resume.
     """
     request = {"scenario": scenario.table(), **asked}
-    for caution in of_run(scenario.table()):
+    for caution in of_run(scenario):
         log.warning(caution)
     request["plugins"] = plugins.fingerprints(request)
     for own in (scenario, *variants):

@@ -7,9 +7,12 @@ import atexit
 import gc
 import inspect
 import io
+import logging
 import os
 import sys
 import threading
+from collections import Counter
+from collections.abc import Callable
 from typing import Annotated, NoReturn
 
 import typer
@@ -74,8 +77,20 @@ def _spare_the_processor() -> None:
         inspect.modulesbyfile[f"<frozen {name}>"] = name
 
 
+def _once() -> Callable[[logging.LogRecord], bool]:
+    """A filter that lets no warning through twice, as a scenario is loaded more than once."""
+    said = Counter[str]()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        said[record.getMessage()] += 1
+        return said[record.getMessage()] == 1
+
+    return is_new
+
+
 def main() -> None:
     _spare_the_processor()
+    logging.getLogger("herders").addFilter(_once())
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # an ASCII terminal has no "km²"

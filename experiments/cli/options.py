@@ -44,11 +44,13 @@ class Flags:
 
     set: Annotated[
         list[str] | None,
-        typer.Option(metavar="KEY=VALUE", help="Override a dotted key. Repeat at will."),
+        typer.Option(
+            metavar="KEY=VALUE", help="Override a dotted key; KEY*=0.9 scales it. Repeat at will."
+        ),
     ] = None
     plugin: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE.py", help="Load your own strategies and policies."),
+        typer.Option(metavar="FILE.py", help="Load your own strategies, policies and processes."),
     ] = None
     out: Out = None
     csv: Csv = False

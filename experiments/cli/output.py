@@ -2,6 +2,8 @@
 
 import json
 import math
+import os
+import re
 import sys
 import time
 from collections.abc import Iterator
@@ -20,9 +22,13 @@ from herders.inputs.errors import HerdersError
 LOG_SECONDS = 20  # between lines of progress in a log, where a bar shows only at the end
 
 
+_LONG_LABEL = 24  # characters
+
+
 def _console(*, stderr: bool = False) -> Console:
     """A console that takes no text for markup, and that does not squeeze piped tables."""
-    width = None if (sys.stderr if stderr else sys.stdout).isatty() else 120
+    sized = (sys.stderr if stderr else sys.stdout).isatty() or "COLUMNS" in os.environ
+    width = None if sized else 120
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
 
 
@@ -110,13 +116,32 @@ def print_page(page: Page) -> None:
 
 def print_table(table: Table) -> None:
     console = _console()
-    drawn = rich_table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for column, heading in enumerate(table.header):
-        numeric = table.is_numeric(column)
-        drawn.add_column(heading, justify="right" if numeric else "left", overflow="fold")
-    for row in table.rows:
-        drawn.add_row(*row)
     console.print(table.title, style="bold")
+    header, rows = table.header, table.rows
+    widest = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    needed = sum(max(width, 8) + 2 for width in widest)
+    if narrow := needed > console.width and widest[0] > _LONG_LABEL and len(header) > 3:
+        # The rows' names go above the table, which has only their letters or numbers.
+        lettered = all(re.match(r"[A-Z]{1,2}: ", row[0]) for row in rows)
+        names = [row[0] if lettered else f"{n}: {row[0]}" for n, row in enumerate(rows, 1)]
+        console.print("\n".join(names), end="\n\n")
+        header = ["", *header[1:]]
+        rows = [[name.partition(":")[0], *row[1:]] for name, row in zip(names, rows, strict=True)]
+    drawn = rich_table.Table(
+        box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True
+    )
+    for column, heading in enumerate(header):
+        cells = [*(row[column] for row in rows), *heading.split()]
+        width = max(map(len, cells)) if narrow else 0  # so that only headings are wrapped
+        justify: Any = "right" if table.is_numeric(column) else "left"
+        drawn.add_column(
+            heading,
+            justify=justify,
+            overflow="fold",
+            width=width if 0 < width <= _LONG_LABEL else None,
+        )
+    for row in rows:
+        drawn.add_row(*row)
     console.print(drawn)
     if table.note:
         console.print(table.note, style="dim")

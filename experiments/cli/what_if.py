@@ -19,7 +19,11 @@ With = Annotated[
 ]
 Try = Annotated[
     list[str] | None,
-    typer.Option("--try", metavar="KEY=VALUE,...", help="A variant with no file. Repeat at will."),
+    typer.Option(
+        "--try",
+        metavar="KEY=VALUE,...",
+        help="A variant with no file; KEY*=0.9 scales. Repeat at will.",
+    ),
 ]
 
 
@@ -62,13 +66,21 @@ def brief(
             metavar="POLICIES", help="The policies in force while the data were gathered."
         ),
     ] = None,
+    lose: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SHARES", help="What lost land costs, as in winter=0.15,summer=0.05,years=25."
+        ),
+    ] = None,
     **reading: Any,
 ) -> None:
     """From a district's counts to a two-page brief on which policy helps, and how surely."""
     changes, variants = flags.changes(), _variants(names, more, tries)
     from herders.experiments.jobs.brief.work import brief
 
-    job = partial(brief, file, district, variants or None, changes, under=under, **reading)
+    job = partial(
+        brief, file, district, variants or None, changes, under=under, lose=lose, **reading
+    )
     flags.perform(
         job, "brief", file.name, *filter(None, [re.sub(r"\W+", "-", district or "")[:40]])
     )

@@ -16,11 +16,11 @@ from herders.experiments.batches.results import PREMISE
 from herders.experiments.jobs import states
 from herders.experiments.jobs.brief.findings import Brief
 from herders.experiments.jobs.brief.page import outlook_chart
-from herders.experiments.jobs.brief.verdict import headline
 from herders.experiments.jobs.brief.work import EXAMPLE, brief
 from herders.experiments.jobs.compare.findings import Comparison
 from herders.experiments.jobs.compare.page import colours, ranking_chart, ranking_table
 from herders.experiments.jobs.compare.paired import BASE, Paired
+from herders.experiments.jobs.compare.variants import laid_over
 from herders.experiments.jobs.compare.work import compare, run_variants
 from herders.experiments.progress import Progress, silent
 from herders.experiments.reports.page import Block, Chart, Page, Text
@@ -109,7 +109,7 @@ def demo(
         compare(worn, {TAXES: _taxes(worn)}, out=where / LICHEN, workers=1, progress=told("lichen"))
         brief(EXAMPLE, out=where / BRIEF, workers=workers, progress=told("a district"))
 
-    reforms = _reforms(base)
+    reforms = laid_over(base, _reforms(base))
     return run_variants(Demo, base, "commons", reforms, out, csv, pool, progress, also=sequels)
 
 
@@ -182,8 +182,8 @@ def _district(folder: ResultsFolder) -> Iterator[Block]:
     yield Text(
         "Real herders follow habit as well as money, and nobody knows their pasture exactly. "
         "'herders brief example' fits the model to a made-up district's counts, and tries "
-        f"{len(outlook.names)} options under that doubt. {headline(outlook)} The two pages are in "
-        f"{BRIEF}/report.html, beside this report.",
+        f"{len(outlook.names)} options under that doubt. {outlook.page().finding} The two pages "
+        f"are in {BRIEF}/report.html, beside this report.",
         title="From a district's spreadsheet to a brief",
         in_terminal=True,
     )

@@ -31,7 +31,7 @@ from herders.experiments.jobs.field_table import field_rows
 from herders.experiments.progress import Progress, silent
 from herders.experiments.reports.page import Block, Chart, Page, Table, Text
 from herders.experiments.reports.publish import publish
-from herders.experiments.reports.wording import figure, with_interval
+from herders.experiments.reports.units import figure, with_interval
 from herders.experiments.store import parts
 from herders.experiments.store.folder import Destination, ResultsFolder
 from herders.inputs.errors import HerdersError, InputError, require

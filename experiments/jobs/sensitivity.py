@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from herders.abm.scenario.loading import Changes, ScenarioLike, load_scenario
+from herders.abm.scenario.loading import Changes, ScenarioLike
 from herders.analysis.metrics import METRICS, check_metric
 from herders.analysis.plots.sweeps import sobol_indices
 from herders.experiments.batches.axes import MAX_POINTS, read_axes
+from herders.experiments.batches.cautions import load_for_study
 from herders.experiments.batches.designs import Sample
 from herders.experiments.batches.pool import Pool
 from herders.experiments.batches.results import PREMISE, Simulated, point_means
@@ -122,7 +123,7 @@ def sensitivity(
 
     Saltelli's design runs `samples` × (keys + 2) points, which all meet the same chance.
     """
-    base = load_scenario(scenario, changes)
+    base = load_for_study(scenario, changes, vary)
     check_metric(metric)
     axes = read_axes(base, vary)
     if samples < 8 or samples & (samples - 1) or samples * (len(axes) + 2) > MAX_POINTS:

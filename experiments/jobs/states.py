@@ -11,12 +11,9 @@ from herders.analysis.metrics import METRICS
 from herders.analysis.plots.paths import STATE_LABELS
 from herders.analysis.theory.state import State
 from herders.experiments.reports.page import Table
+from herders.experiments.reports.units import PER_AREA, Units
 
 StateJson = Mapping[str, Any]
-
-UNITS = (
-    "Density is in animals, and money in NOK a year, per 10 km². Slaughter is a share of the class."
-)
 
 
 def name_of(scenario: ScenarioLike) -> str:
@@ -27,13 +24,17 @@ def name_of(scenario: ScenarioLike) -> str:
 
 def as_state(means: Mapping[str, float]) -> dict[str, Any]:
     """Long-run metrics in the form of a steady state."""
-    return {
-        "density": means["density"],
-        "profit": means["profit"],
-        "slaughter_rate": {kind: means[f"{kind}_rate"] for kind in CLASSES},
-        "transfers": means["transfers"],
-        "weight": {kind: means[f"{kind}_weight"] for kind in CLASSES},
-    } | lichen_in(means)
+    return (
+        {
+            "density": means["density"],
+            "profit": means["profit"],
+            "slaughter_rate": {kind: means[f"{kind}_rate"] for kind in CLASSES},
+            "transfers": means["transfers"],
+            "weight": {kind: means[f"{kind}_weight"] for kind in CLASSES},
+        }
+        | ({"count": means["count"]} if "count" in means else {})
+        | lichen_in(means)
+    )
 
 
 def lichen_in(values: Mapping[str, Any]) -> dict[str, float]:
@@ -44,7 +45,12 @@ def lichen_in(values: Mapping[str, Any]) -> dict[str, float]:
 
 def as_metrics(state: State) -> dict[str, float]:
     """A steady state in the form of long-run metrics."""
-    metrics = {"density": state.density, "profit": state.profit, "transfers": state.transfers}
+    metrics = {
+        "density": state.density,
+        "count": state.count or 0.0,
+        "profit": state.profit,
+        "transfers": state.transfers,
+    }
     for kind, rate, weight in zip(CLASSES, state.slaughter_rate, state.weight, strict=True):
         metrics |= {f"{kind}_rate": rate, f"{kind}_weight": weight}
     return metrics | {"income": state.profit + state.transfers} | lichen_in(vars(state))
@@ -54,16 +60,18 @@ def solved_states(theory: Mapping[str, Any]) -> dict[str, StateJson]:
     return {name: theory[name] for name in STATE_LABELS if theory.get(name)}
 
 
-def state_table(title: str, rows: list[tuple[str, StateJson]], note: str = "") -> Table:
+def state_table(
+    title: str, rows: list[tuple[str, StateJson]], note: str = "", units: Units = PER_AREA
+) -> Table:
     paid = any(state["transfers"] for _, state in rows)
-    metrics = ["density", "profit", *(["transfers"] if paid else [])]
+    metrics = [units.herd, "profit", *(["transfers"] if paid else [])]
     optimum, labels = STATE_LABELS["cooperative"], [label for label, _ in rows]
     rows = [(label, {**own, "transfers": None} if label == optimum else own) for label, own in rows]
     lichen = any(lichen_in(state) for _, state in rows)
     cells = [
         [
             label,
-            *(METRICS[name].format(state[name]) for name in metrics),
+            *(units[name].format(state[name]) for name in metrics),
             *(METRICS[f"{kind}_rate"].format(state["slaughter_rate"][kind]) for kind in CLASSES),
             METRICS["calf_weight"].format(state["weight"]["calf"]),
             *([f"{state['lichen']:,.0f}" if lichen_in(state) else ""] if lichen else []),
@@ -77,7 +85,12 @@ def state_table(title: str, rows: list[tuple[str, StateJson]], note: str = "") -
         note += " The optimum is worked out without transfers."
     if STATE_LABELS["fixed"] in labels:
         note += " 'Fixed rates' is the pasture if all slaughtered at the fixed or usual rates."
-    return Table(title, header, cells, f"{UNITS} {note.strip()}".strip())
+    return Table(
+        title,
+        header,
+        cells,
+        f"{units.note} Slaughter is a share of the class. {note.strip()}".strip(),
+    )
 
 
 def theory_rows(theory: Mapping[str, Any]) -> list[tuple[str, StateJson]]:
@@ -88,15 +101,15 @@ def theory_rows(theory: Mapping[str, Any]) -> list[tuple[str, StateJson]]:
     return rows
 
 
-def against_optimum(state: StateJson, optimum: StateJson | None) -> str:
+def against_optimum(state: StateJson, optimum: StateJson | None, units: Units = PER_AREA) -> str:
     """How a state compares with the cooperative optimum, as a sentence."""
     if not optimum or optimum["profit"] <= 0:
         return ""
     crowding, earned = (
-        state["density"] / optimum["density"] - 1,
+        state[units.herd] / optimum[units.herd] - 1,
         state["profit"] / optimum["profit"],
     )
-    best = f"{optimum['density']:.1f} animals and {optimum['profit']:,.0f} NOK"
+    best = units.herd_and_profit(optimum)
     if abs(crowding) < 0.05 and earned > 0.95:
         return f"That is about the cooperative optimum of {best}."
     windfall = " So much usually means that herds are being sold down." if earned > 1.02 else ""

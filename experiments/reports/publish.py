@@ -16,6 +16,7 @@ READERS = {
     "equilibrium": "jobs.equilibrium:Equilibrium",
     "compare": "jobs.compare.work:Comparison",
     "brief": "jobs.brief.work:Brief",
+    "land_brief": "jobs.brief.land_findings:LandBrief",
     "demo": "jobs.demo:Demo",
     "tune": "jobs.tune.work:Tuning",
     "sweep": "jobs.sweep.work:Sweep",

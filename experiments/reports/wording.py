@@ -1,9 +1,18 @@
-"""Estimates and districts as they are written in sentences and tables."""
+"""Sentences from templates. Findings are data, and can be worded without a simulation."""
 
-import math
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
 
 from herders.analysis.tables.cells import ONE_SERIES, listing
+from herders.experiments.reports.units import between, nok, period, rounded
+from herders.inputs.words import listed, number, percent
+
+_SPACE_BEFORE_STOP = re.compile(r" (?=[.,;:](?: |$))")
 
 
 def in_districts(names: Iterable[str]) -> str:
@@ -12,15 +21,31 @@ def in_districts(names: Iterable[str]) -> str:
     return "" if listed == ONE_SERIES else f" in district {listed}"
 
 
-def figure(value: float | None) -> str:
-    """Three significant digits, and never fewer than the whole number."""
-    if value is None or not math.isfinite(value):
-        return ""
-    text = f"{value:,.0f}" if abs(value) >= 99.95 else f"{value:#.3g}" if value else "0"
-    return text.replace("-", "−")
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
-def with_interval(estimate: Mapping[str, float] | None) -> str:
-    if estimate is None:
-        return ""
-    return f"{figure(estimate['mean'])} ({figure(estimate['low'])} to {figure(estimate['high'])})"
+class Wording:
+    """The macros of a template, named from `experiments/`, each giving one plain paragraph."""
+
+    def __init__(self, template: str) -> None:
+        self._template = template
+
+    def __getattr__(self, macro: str) -> Callable[..., str]:
+        def say(*given: Any) -> str:
+            words = getattr(_templates().get_template(self._template).module, macro)(*given)
+            return _SPACE_BEFORE_STOP.sub("", " ".join(str(words).split()))
+
+        return say
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    """Their text is plain. Pages escape it, as they do any other."""
+    loader = jinja2.FileSystemLoader(Path(__file__).parents[1])
+    environment = jinja2.Environment(loader=loader, undefined=jinja2.StrictUndefined)
+    filters: list[Callable] = [nok, rounded, period, number, percent, listed, capital]
+    environment.filters |= {function.__name__: function for function in filters}
+    environment.filters["trim"] = lambda text: " ".join(str(text).split())
+    environment.globals["between"] = between
+    return environment

@@ -59,6 +59,10 @@ class Settings(BaseModel):
                 return f"did you mean '{name}.{key}'?"
         return suggest(key, cls.model_fields)
 
+    def ignores(self, key: str) -> bool:
+        """Whether a key is at its default and has no say, so that a file need not state it."""
+        return False
+
     def table(self) -> dict[str, Any]:
         """Every value, nested as in a file."""
         return self.model_dump(exclude_none=True, serialize_as_any=True)

@@ -56,7 +56,7 @@ def _lines(settings: Settings, path: KeyPath) -> list[str]:
         extra = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
         notes = [field.description, extra.get("unit"), extra.get("assumed") and "default assumed"]
         comment = "; ".join(" ".join(str(note).split()) for note in notes if note)
-        if value is None:
+        if value is None or settings.ignores(name):
             keys.append(f"# {name} is not set: {comment}")
         elif isinstance(value, Settings) and not _fits_one_line(value):
             tables += ["", f"[{join_key(inner)}]", *_lines(value, inner)]

@@ -5,7 +5,7 @@ import random
 import pytest
 
 import herders
-from herders.experiments.batches.no_effect import cannot_matter, same_herds, why_same
+from herders.experiments.batches.no_effect import cannot_matter, likely_reason, same_herds
 from herders.inputs.settings.schema import describe
 
 SMALL = {"years": 6, "replicates": 2, "herders.all.count": 6}
@@ -62,8 +62,8 @@ def test_a_variant_gets_its_reason():
     tax, calm = base.changed({"policy.head_tax.per_animal": 9}), base.changed({"predators.rate": 0})
     runs = [herders.run(scenario).runs for scenario in (base, tax, calm)]
     assert same_herds(runs[0], runs[1]) and not same_herds(runs[0], runs[2])
-    assert "set rule" in why_same(base.table(), tax.table())
-    assert "changes no value" in why_same(base.table(), base.table())
+    assert "set rule" in likely_reason(base.table(), tax.table())
+    assert "changes no value" in likely_reason(base.table(), base.table())
 
 
 def test_nothing_is_certain_of_a_users_policy(plugins):

@@ -9,8 +9,8 @@ import pytest
 import herders
 from herders.analysis.calibration.example import EXAMPLE_TABLE
 from herders.analysis.calibration.simulated import simulated_district
-from herders.experiments.jobs.brief import verdict
 from herders.experiments.jobs.brief.menu import MENU
+from herders.experiments.reports.units import between
 
 pytestmark = pytest.mark.slow
 
@@ -63,7 +63,7 @@ def test_its_figures_follow_from_the_runs(standard):
     best, area = standard.ranking[0], standard.scenario.pasture.area_km2 / 10
     values = standard.runs.pivot(index="replicate", columns="variant", values="total_value")
     gain = (values[best] - values["(base)"]) * area
-    assert verdict.between(*gain.quantile([0.1, 0.9]), signed=True) in standard.page().finding
+    assert between(*gain.quantile([0.1, 0.9]), signed=True) in standard.page().finding
     years = standard.years.assign(meat=standard.years.revenue * area / 53.7)
     late = years[years.year > 15].groupby("variant").meat.mean()
     assert standard.change(best, "meat")["difference"] == pytest.approx(late[best] - late["(base)"])
@@ -162,14 +162,17 @@ def test_an_option_behind_todays_rules_is_not_called_the_best():
     price = {"economy.meat_price": 85}
     found = herders.brief("example", "Fjell", ["cap", "no_calf_premium"], price, under="norway")
     assert found.value(found.ranking[0])["difference"] < 0
-    assert "None is ahead on average. The closest, option A" in found.page().finding
+    assert (
+        "No option is better on average than today's rules. The closest is option A"
+        in found.page().finding
+    )
 
 
 @pytest.mark.parametrize(("option", "sold"), [("deep_cap", True), ("fewer_predators", False)])
 def test_only_a_shrinking_herd_is_said_to_be_sold_off(table, option, sold):
     found = herders.brief(table, variants=[option], changes=SMALL)
     assert found.change(option, "income", slice(5))["low"] > 0
-    assert ("sold off" in verdict.on_the_money(found)) == sold
+    assert ("sold off" in words(found.html())) == sold
 
 
 def test_an_assumed_range_is_the_one_that_the_futures_draw(table):

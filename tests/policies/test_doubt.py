@@ -114,7 +114,7 @@ def test_equals_share_the_first_place():
 )
 def test_thirds_of_the_herders(herds, expected):
     herders_ = pd.DataFrame({"replicate": 0, "herd": herds, "gain": range(len(herds))})
-    assert list(differences.by_size(herders_, "gain").iloc[0]) == pytest.approx(expected)
+    assert list(differences.by_size(herders_, ["gain"]).iloc[0]) == pytest.approx(expected)
 
 
 def test_a_rebate_moves_money_from_large_herds_to_small(doubted):

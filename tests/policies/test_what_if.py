@@ -65,7 +65,7 @@ def test_a_comparison_shows_what_changed_and_what_misleads(tmp_path):
     for expected in (
         "seed: It has another seed",
         "patient: It has another discount rate",
-        "late: policy.head_tax begins in year 2030",
+        "late: It starts the head tax in 2030, after the years shown. So that does nothing.",
         "premium: It leaves the herds exactly as they were. These herders follow a set rule",
         "premium: Settings change as late as year 4",
     ):
@@ -74,7 +74,7 @@ def test_a_comparison_shows_what_changed_and_what_misleads(tmp_path):
 
 def test_a_policy_that_starts_too_late_gets_a_warning(caplog):
     herders.run("finnmark", {"years": 5, "replicates": 1, "policy.head_tax.from_year": 2030})
-    assert "policy.head_tax begins in year 2030 and so does nothing" in caplog.text
+    assert "starts the head tax in 2030, after the years shown. So that does nothing" in caplog.text
 
 
 @pytest.mark.slow

@@ -24,7 +24,7 @@ LAYERS = {
     ],
     "analysis": [
         "plots",
-        "calibration bayes hunting",
+        "calibration bayes hunting break_even",
         "optimal",
         "theory differences",
         "metrics tables",

@@ -103,6 +103,7 @@ def write_brief(request: Request, progress: Progress) -> Written:
         )
     except InputError as error:
         raise InputError(without_flags(str(error))) from None
+    assert isinstance(found, Brief)
     page = found.page()
     return Written(request, found, page, draw_charts(page, progress))
 

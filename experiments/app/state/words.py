@@ -65,7 +65,7 @@ def status(
         now = {name: values.mean() for name, values in measure(model.history, dict(paths)).items()}
         since = year - long_run_years(year) + 1
         sentences = [f"In the long run, from year {since}, there are {_amounts(now)}."]
-        sentences += unsettled(settings.table())
+        sentences += unsettled(settings)
     if now["density"]:
         if not settings.uncertain:  # or each world has an optimum of its own
             sentences.append(against_optimum(now, optimum))

@@ -67,8 +67,12 @@ def answer(question: Question, progress: Progress) -> Answer:
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
     check_comparison(scenarios)
+    laid = {
+        name: own.accustomed_to(question.base)
+        for name, own in zip(question.variants, scenarios[1:], strict=True)
+    }
     comparison = run_variants(
-        Comparison, question.base, question.name, question.variants, None, False, Pool(1), progress
+        Comparison, question.base, question.name, laid, None, False, Pool(1), progress
     )
     page = comparison.page()
     return Answer(question, comparison, page, draw_charts(page, progress))

@@ -1,25 +1,36 @@
-"""What a brief tells of the district and of its own footing, saved beside the runs."""
+"""What a brief tells of the district and of what it rests on, saved beside the runs."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from herders.abm.parameters.economy import Economy
 from herders.abm.scenario.scenario import Scenario
-from herders.analysis.calibration.doubts import in_words
-from herders.analysis.tables.table import FieldTable
+from herders.analysis.calibration.example import EXAMPLE_TABLE
+from herders.analysis.tables.table import FieldTable, read_field_table
 from herders.analysis.tables.typos import is_typo_warning, typos_in_words
 from herders.experiments.jobs.calibrate.district import CalibratedDistrict
-from herders.experiments.jobs.compare.in_words import policy, settings_in_words
+from herders.experiments.jobs.compare.changes import policy_in_words, settings_in_words
 from herders.experiments.reports.wording import in_districts
-from herders.inputs.settings.keys import dotted, nest, split_key
+from herders.experiments.store.folder import ResultsFolder
+from herders.inputs.settings.keys import dotted, flatten, nest, split_key
+from herders.inputs.words import listed
+
+DISTRICT_FILE = "district.json"
+PRICES_OF = 2012  # the year of the default meat price and keeping cost
+Account = dict[str, Any]
 
 _NOT_ASSUMPTIONS = ("years", "replicates", "seed", "sampler", "policy", "uncertain")
 
 
 def account(
-    table: FieldTable, found: CalibratedDistrict, base: Scenario, changes: Mapping[str, Any]
-) -> dict[str, Any]:
+    table: FieldTable,
+    found: CalibratedDistrict,
+    base: Scenario,
+    changes: Mapping[str, Any],
+    options: Iterable[Scenario] = (),
+) -> Account:
     """`base` is the calibrated scenario with the analyst's `changes`."""
     typos = typos_in_words(table.data[table.data.district == found.name])
     return {
@@ -32,8 +43,47 @@ def account(
         "cautions": [*_cautions(table, found)],
         "data_warnings": [text for text in table.warnings if not is_typo_warning(text)] + typos,
         "notes": found.notes,
-        "doubts": _doubts(base),
+        "out_of_depth": getattr(found, "out_of_depth", []),
+        "mixed_prices": mixed_prices(base, options),
+        "made_up": table.digest == read_field_table(EXAMPLE_TABLE).digest,
+        "titled": [],
     }
+
+
+def read_account(folder: ResultsFolder) -> Account:
+    shape = {"name": str, "past": [dict], "assumed": [list], "cautions": [str], "titled": [str]}
+    return dict(folder.read_json(DISTRICT_FILE, shape))
+
+
+def told_in_json(district: Account, settings: Mapping[str, Any]) -> Account:
+    kept = ("name", "track_record", "assumed", "cautions", "data_warnings", "notes")
+    more = {
+        "out_of_depth": district.get("out_of_depth", []),
+        "area_km2": settings["pasture"]["area_km2"],
+    }
+    return {key: district[key] for key in kept} | more
+
+
+def mixed_prices(base: Scenario, options: Iterable[Scenario]) -> str:
+    """A sentence, if the brief's sums of money are known to be of different years."""
+    usual = Economy()
+    old = {"the price of meat": base.economy.meat_price == usual.meat_price}
+    old["the cost of keeping a reindeer"] = base.economy.cost_per_animal == usual.cost_per_animal
+    newer = [f"{what} is your own" for what, is_old in old.items() if not is_old]
+    phases = (phase for own in (base, *options) for phase in own.timeline().values())
+    for name, own in (item for phase in phases for item in phase.policy.items()):
+        years = type(own).traits.rates_of
+        stated = (value for _, value in flatten(own.table()) if isinstance(value, float))
+        newer += [
+            f"the {name.replace('_', ' ')} is at its {years[x]} rate" for x in stated if x in years
+        ]
+    if not (any(old.values()) and newer):
+        return ""
+    dated = [what for what, is_old in old.items() if is_old]
+    return (
+        f"Prices of different years are mixed, with no adjustment for inflation: {listed(dated)} "
+        f"{'are' if dated[1:] else 'is'} from {PRICES_OF}, while {listed(dict.fromkeys(newer))}."
+    )
 
 
 def _cautions(table: FieldTable, found: CalibratedDistrict) -> Iterator[str]:
@@ -43,19 +93,12 @@ def _cautions(table: FieldTable, found: CalibratedDistrict) -> Iterator[str]:
         yield f"The count for {counted['year']} is 0. It was passed over: is there still a herd?"
 
 
-def _doubts(base: Scenario) -> dict[str, str]:
-    """Each uncertain key in plain words. One that the analyst added has its setting's meaning."""
-    others = {key: 0 for key in base.uncertain if in_words(key) == key}
-    meanings = dict(zip(others, settings_in_words(others, base.table()), strict=True))
-    return {k: f"the {meanings[k][0]}" if k in others else in_words(k) for k in base.uncertain}
-
-
 def _assumed(
     found: CalibratedDistrict, base: Scenario, changes: Mapping[str, Any]
 ) -> Iterator[list[str]]:
     """What is assumed and its value, with the analyst's own values in place of the usual ones."""
     settings, calibrated = base.table(), found.scenario
-    rules = "; ".join(policy(name, settings) for name in base.policy)
+    rules = "; ".join(policy_in_words(name, base) for name in base.policy)
     unstated = "as in the years of the data; an option comes on top of any tax or subsidy there is"
     yield ["Today's rules", rules or unstated]
     own = {
@@ -71,5 +114,5 @@ def _assumed(
         elif any(k in values and k not in own and k not in base.uncertain for k in replaced):
             yield [what, "fixed at a central value for this brief"]
     own |= {key: settings["uncertain"][key] for key in moved if key in base.uncertain}
-    for what, value in settings_in_words(own, settings):
+    for what, value in settings_in_words(own, base):
         yield [what, f"{value}, set for this brief"]

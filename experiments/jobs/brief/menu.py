@@ -1,16 +1,22 @@
 """The options that a brief tries unless told otherwise, scaled to the district."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from herders.abm.model import PastureModel
+from herders.abm.policies.land import Feeding
 from herders.abm.scenario.scenario import Scenario
+from herders.experiments.building import worlds_of
 from herders.experiments.jobs.compare.variants import Variant
 
 MENU = {
     "cap": "A cap 10% below the last count",
     "deep_cap": "A cap 25% below the last count",
+    "trial": "That deeper cap as a trial, kept only if the calves are heavy enough",
+    "weight_norm": "A cap that follows the calves' weight",
     "rebated_tax": "A tax on each reindeer, paid back equally",
     "wintering_tax": "A tax on each reindeer kept over winter",
     "calf_premium": "A premium for each calf slaughtered",
@@ -22,12 +28,14 @@ ONLY_IF_NAMED = frozenset({"fewer_predators"})
 
 PHASE_YEARS = 3
 TAX_SHARE = 0.1  # of what a calf's carcass sells for
+TRIAL_PHASE_YEARS, TRIAL_FUTURES = 2, 300
+FEED_COST = Feeding().cost
 
 
-def scaled(base: Scenario, past: pd.DataFrame) -> dict[str, Variant]:
+def scaled(base: Scenario, past: pd.DataFrame, names: Collection[str]) -> dict[str, Variant]:
     """Each option of `MENU` and each end to a policy, as a variant.
 
-    Those named after a policy take its defaults.
+    Those named after a policy take its defaults. The trial is worked out only if among `names`.
     """
     count = past["count"].dropna().iloc[-1]
     weights = past["calf_weight"].dropna()
@@ -40,6 +48,8 @@ def scaled(base: Scenario, past: pd.DataFrame) -> dict[str, Variant]:
 
     options: dict[str, Variant] = {name: name for name in MENU}
     options |= {f"no_{name}": {"policy": {name: False}} for name in base.policy}
+    if "trial" in names:
+        options["trial"] = _trial(base, float(f"{0.75 * count:.3g}"))
     return options | {
         "cap": cap(0.9),
         "deep_cap": cap(0.75),
@@ -47,6 +57,44 @@ def scaled(base: Scenario, past: pd.DataFrame) -> dict[str, Variant]:
         "wintering_tax": {"policy.winter_tax.per_animal": tax},
         "fewer_predators": {"policy.predator_control": {"lynx": 0.75, "wolverine": 0.75}},
     }
+
+
+def _trial(base: Scenario, animals: float) -> Variant:
+    """The trial with the threshold that does best, in other futures than the brief's own."""
+    cap = {"animals": animals, "phase_years": TRIAL_PHASE_YEARS}
+    ways = [base.changed({"policy.trial_cap": cap | {"keep_if_weight": kg}}) for kg in (0, 1e9)]
+    futures = range(base.replicates, base.replicates + min(base.replicates, TRIAL_FUTURES))
+    model = PastureModel(worlds_of(ways, futures))
+    while model.running or "kept" not in model.manager.memories["trial_cap"]:
+        model.step()
+    weights = np.mean(model.manager.memories["trial_cap"]["weights"], axis=0)[: len(futures)]
+    years = model.history.columns()
+    value = (years["profit"] * years["discount"]).sum(axis=0) + np.nan_to_num(model.carry_on())
+    kept, lifted = value.reshape(2, -1)
+    thresholds = np.arange(np.floor(10 * weights.min()), 10 * weights.max() + 1) / 10
+    best = thresholds[np.argmax((weights >= thresholds[:, None]) @ (kept - lifted))]
+    return {"policy.trial_cap": cap | {"keep_if_weight": max(float(best), 0.0)}}
+
+
+def held_at(animals: float, base: Scenario, until: int | None) -> dict[str, Any]:
+    """The changes that cap the herd until a year of the run, and then restore any cap in force."""
+    before = base.table()["policy"].get("herd_cap")
+    if before and base.policy["herd_cap"].ignores("density"):
+        del before["density"]
+    cap: dict[str, Any] = {"policy.herd_cap": {"animals": animals, "phase_years": 1}}
+    if until:
+        words = [False, before] if before else [False]
+        cap["events"] = [{"year": until, "set": {"policy.herd_cap": word}} for word in words]
+    return cap
+
+
+def losing(lost: Mapping[str, float], until: int | None) -> dict[str, Any]:
+    """The changes that take those shares of the summer and winter land."""
+    return {"policy.land_loss": {**lost, "until_year": until}}
+
+
+def fed(share: float, until: int | None) -> dict[str, Any]:
+    return {"policy.feeding": {"share": share, "until_year": until}}
 
 
 def offered(in_force: Collection[str]) -> dict[str, str]:

@@ -10,10 +10,10 @@ import pandas as pd
 
 from herders.abm.arrays.classes import CLASSES, HERD
 from herders.analysis.differences import ROUNDING, joint_draws, stands_out
-from herders.experiments.jobs.compare.gainers import Gainers
+from herders.experiments.jobs.brief.district import read_account
+from herders.experiments.jobs.compare.findings import Comparison
 from herders.experiments.jobs.compare.paired import BASE, Summary
 
-DISTRICT_FILE = "district.json"
 SPAN = 5  # years that stand for the start, and for the end
 TAIL = 0.2  # the share of futures that stands for a value's low end, and for its high end
 _WEIGHTS = [f"{kind}_weight" for kind in CLASSES]
@@ -39,13 +39,13 @@ class Reversal:
     joint: bool
 
 
-class Outlook(Gainers):
+class Outlook(Comparison):
     """A future is one replicate: one set of the uncertain values, and one run of luck."""
 
     @cached_property
     def district(self) -> dict[str, Any]:
         """What the calibration knew, assumed and scored."""
-        return dict(self.folder.read_json(DISTRICT_FILE))
+        return read_account(self.folder)
 
     @cached_property
     def past(self) -> pd.DataFrame:
@@ -67,8 +67,9 @@ class Outlook(Gainers):
     def labels(self) -> dict[str, str]:
         """Each option in plain words."""
         return {
-            name: f"{name:.60}: " * (name in self.district["titled"]) + self.descriptions[name]
-            for name in self.names
+            name: f"{name:.60}: {own}" if name in self.district["titled"] else own
+            for name, own in self.descriptions.items()
+            if name in self.names
         }
 
     @property
@@ -101,12 +102,14 @@ class Outlook(Gainers):
     def futures(self) -> dict[str, dict[str, pd.DataFrame]]:
         """Option → quantity → values for the whole district, by calendar year and future."""
         slaughtered = [f"{kind}_slaughtered" for kind in HERD]
-        futures = {}
+        futures, area = {}, {"area_km2"}.intersection(self.yearly_columns)  # format 2 lacks it
         for name in (BASE, *self.names):
-            own = self.paths(self.point(name), ["count", "income", *_WEIGHTS, *slaughtered])
+            own = self.paths(self.point(name), ["count", "income", *area, *_WEIGHTS, *slaughtered])
             weights = own["calf_weight"].where(own["count"] > 0)
             quantities = {"count": own["count"], "calf_weight": weights}
-            quantities["meat"] = _meat(own, slaughtered) * self.tens_of_km2
+            quantities["meat"] = _meat(own, slaughtered) * (
+                own["area_km2"] / 10 if area else self.tens_of_km2
+            )
             quantities["income"] = own["income"] * self.tens_of_km2
             replicates = own["replicate"].iloc[0]
             futures[name] = {

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from herders.abm.arrays.classes import Array
+from herders.abm.parameters.measures import FIRST_CALENDAR_YEAR
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.uncertainty import ends
 from herders.analysis.calibration import priors
-from herders.analysis.calibration.districts import FIRST_CALENDAR_YEAR
 from herders.analysis.calibration.fitting import DistrictFit
 from herders.experiments.reports.wording import in_districts
 

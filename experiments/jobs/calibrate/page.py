@@ -11,7 +11,7 @@ from herders.experiments.jobs.calibrate.in_words import hindsight, miss
 from herders.experiments.jobs.field_source import account_block
 from herders.experiments.reports.page import Block, Chart, Page, Table, Text
 from herders.experiments.reports.quoting import command_line
-from herders.experiments.reports.wording import figure
+from herders.experiments.reports.units import figure
 
 Found = Mapping[str, Any]
 Rows = Callable[[], pd.DataFrame]

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from herders.analysis.differences import ROUNDING, direction
 from herders.analysis.metrics import METRICS
-from herders.experiments.batches.cautions import of_variant, run_year, too_late
-from herders.experiments.batches.no_effect import same_herds, why_same
-from herders.experiments.jobs.compare.in_words import Values, capital, when
+from herders.experiments.batches.no_effect import SAME, same_herds
 from herders.experiments.jobs.compare.paired import BASE, Paired
+from herders.experiments.reports.wording import capital
 from herders.inputs.words import listed
 
+_OTHER_HERD = 0.05  # of the first herd
 _LITTLE_LEFT = 0.1  # the discount at the run's end, below which what is left hardly counts
 
 
@@ -18,25 +18,31 @@ def does_nothing(paired: Paired, name: str) -> bool:
     return not any((gain.abs() > ROUNDING).any() for gain in gains)
 
 
-def _late_turns(settings: Values) -> set[tuple[int, str, str]]:
-    """The year, the verb and the subject of what begins or ends after the run."""
-    turns = {(event["year"], "has an event", "") for event in settings["events"]}
-    for name, own in settings["policy"].items():
-        turns |= {(own["from_year"], "starts", name), (own.get("until_year", 0), "ends", name)}
-    return {turn for turn in turns if run_year(settings, turn[0]) > settings["years"]}
-
-
-def acts_later(paired: Paired, name: str) -> str | None:
+def acts_later(paired: Paired, name: str) -> str:
     """What to say of a variant, after its name, if it changes the rules after the run."""
-    own = paired.settings_of(name)
-    turns = _late_turns(own) - _late_turns(paired.settings)
-    if not turns or "total_value" not in paired.means:
-        return None
-    if not (paired.gain(name, "total_value").abs() > ROUNDING).any():
-        return None
-    year, verb, policy = min(turns)
-    what = f"{verb} the {policy.replace('_', ' ')}" if policy else verb
-    return f"{what} in {when(own, year)}, after the years shown"
+    counted = (
+        "total_value" in paired.means and paired.gain(name, "total_value").abs().max() > ROUNDING
+    )
+    return paired.about[name].acts_later if counted else ""
+
+
+def misleading(paired: Paired, name: str) -> Iterator[str]:
+    """What a finding must itself say of a variant, after its name, lest it be misread."""
+    if pins := paired.about[name].pins:
+        yield pins
+    before, after = paired.herder_count(BASE), paired.herder_count(name)
+    if before != after:
+        who = (
+            f"{before - after:,} of them leave, and what they lose is in no figure per herder"
+            if after < before
+            else "figures per herder compare unlike herds"
+        )
+        yield f"shares the pasture among {after:,} herders in place of {before:,}, so {who}."
+    if herds := paired.by_size("herd"):
+        own, usual = herds[name].mean(axis=None) * after, herds[BASE].mean(axis=None) * before
+        if abs(own - usual) > _OTHER_HERD * usual > 0:
+            change = f"{abs(own / usual - 1):.0%} {'more' if own > usual else 'fewer'}"
+            yield f"starts with {change} animals, which nobody buys or sells."
 
 
 def without_total(paired: Paired) -> list[str]:
@@ -46,27 +52,17 @@ def without_total(paired: Paired) -> list[str]:
 
 
 def of_one(paired: Paired, name: str) -> Iterator[str]:
-    base, own = paired.settings, paired.settings_of(name)
-    later = acts_later(paired, name)
-    untrue = [*too_late(own)] if later else []
-    yield from (caution for caution in of_variant(base, own) if caution not in untrue)
-    if later:
-        yield f"It {later}. Only total value counts that."
-    if own["pasture"]["area_km2"] != base["pasture"]["area_km2"]:
-        yield "It has another area, so a gain per 10 km² need not be a gain in all."
+    about = paired.about[name]
+    yield from (f"It {text}" for text in misleading(paired, name))
+    yield from about.cautions
     if name in paired.emptying:
         yield "It empties the pasture, and so is ranked last whatever the meat fetches."
     if not paired.changes[name]:
         yield "It does nothing: every value is as in the base."
-    elif does_nothing(paired, name) and (unset := _taxes_of_nothing(paired, name)):
-        yield f"It does nothing, as its tax is 0 NOK. Give one with --try {unset[0]}=100."
-    elif not later and same_herds(paired.runs_of[BASE], paired.runs_of[name]):
-        yield why_same(base, own)
-
-
-def _taxes_of_nothing(paired: Paired, name: str) -> list[str]:
-    changes = paired.changes[name].items()
-    return [key for key, value in changes if key.endswith("_tax.per_animal") and value == 0]
+    elif about.unset_amount and does_nothing(paired, name):
+        yield f"It does nothing, as its tax is 0 NOK. Give one with --try {about.unset_amount}=100."
+    elif not acts_later(paired, name) and same_herds(paired.runs_of[BASE], paired.runs_of[name]):
+        yield f"It {SAME} {about.idle_reason}"
 
 
 def overtaken_by(paired: Paired, name: str) -> str | None:
@@ -101,7 +97,7 @@ def of_ranking(paired: Paired) -> Iterator[str]:
     for name, other in misplaced[:1]:
         text += f" {quoted(paired, name)} ranks above {quoted(paired, other)} only for that reason."
     discounted = paired.settings["economy"]["discount_rate"] > 0 and not unknown
-    yield text + " --rank-by total_value counts it." * discounted
+    yield f"{text} --rank-by total_value counts it." if discounted else text
 
 
 def quoted(paired: Paired, name: str) -> str:

@@ -1,25 +1,33 @@
 """A comparison in words, tables and figures."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from textwrap import shorten
 
 from matplotlib.figure import Figure
 
+from herders.abm.scenario.scenario import Scenario
 from herders.analysis.differences import SIZES, TOGETHER, direction, stands_out
-from herders.analysis.metrics import METRICS
+from herders.analysis.metrics import METRICS, Metric
 from herders.analysis.plots import comparison as plots
-from herders.experiments.batches.results import PREMISE
+from herders.experiments.batches.results import premise
 from herders.experiments.jobs.compare import cautions
-from herders.experiments.jobs.compare.gainers import Gainers
-from herders.experiments.jobs.compare.in_words import calendar, capital, meanings, when
+from herders.experiments.jobs.compare.changes import meanings
+from herders.experiments.jobs.compare.findings import Comparison
 from herders.experiments.jobs.compare.paired import BASE, Paired, Summary
 from herders.experiments.reports.page import UNCLEAR, Chart, Page, Table, Text
+from herders.experiments.reports.units import Units
+from herders.experiments.reports.wording import capital
+from herders.inputs.errors import InputError
+from herders.inputs.settings.schema import check
 from herders.inputs.settings.toml import toml_value
 from herders.inputs.words import listed
 
+_MOST_IN_FINDING = 3
 
-def comparison_page(paired: Gainers) -> Page:
+
+def comparison_page(paired: Comparison) -> Page:
     title = f"What if: variants of {paired.name}"
     if not paired.names:
         return Page(title, "No variant could be run.", paired.failure_blocks())
@@ -35,7 +43,8 @@ def comparison_page(paired: Gainers) -> Page:
         *_groups_chart(paired),
         *_deciders_table(paired),
         *(_detail_table(paired, name) for name in paired.ranking),
-        PREMISE,
+        *map(Text, dict.fromkeys(text for own in paired.about.values() for text in own.leaves_out)),
+        premise(paired.units),
     ]
     return Page(title, finding(paired), blocks)
 
@@ -50,91 +59,95 @@ def colours(paired: Paired, names: Sequence[str]) -> dict[str, str]:
     return {name: plots.colour(paired.point(name)) for name in names}
 
 
-def _change(found: Summary, metric: str) -> str:
+def _change(found: Summary, metric: Metric) -> str:
     """The mean difference, unless it is within noise."""
-    ends = {METRICS[metric].format(abs(found[end])) for end in ("low", "high")}
-    if direction(found) or ends <= {METRICS[metric].format(0.0), "–"}:
-        return METRICS[metric].format(found["difference"], signed=True)
+    ends = {metric.format(abs(found[end])) for end in ("low", "high")}
+    if direction(found) or ends <= {metric.format(0.0), "–"}:
+        return metric.format(found["difference"], signed=True)
     return UNCLEAR
 
 
-def _range(found: Summary, metric: str, ends: tuple[str, str] = ("low", "high")) -> str:
-    low, high = (METRICS[metric].format(found[end], signed=True) for end in ends)
+def _range(found: Summary, metric: Metric, ends: tuple[str, str] = ("low", "high")) -> str:
+    low, high = (metric.format(found[end], signed=True) for end in ends)
     return "" if low in {high, "–"} else f"{low} to {high}"
 
 
 def finding(paired: Paired) -> str:
-    name, goal = paired.ranking[0], METRICS[paired.ranked_by]
-    best, label, quoted = (
-        paired.variants[name],
-        goal.label.lower(),
-        partial(cautions.quoted, paired),
-    )
-    gain, seconds = best[paired.ranked_by], paired.ranking[1:2]
-    if cautions.does_nothing(paired, name):
-        return (
-            "No variant does better than the base: " * len(seconds)
-            + f"{quoted(name)} changes nothing."
-        )
-    if name in paired.emptying:
-        return (
-            "Every variant empties the pasture."
-            if seconds
-            else f"{quoted(name)} empties the pasture."
-        )
-    if direction(gain) <= 0:
-        return f"No variant clearly raises {label}. " + _long_run(best, quoted(name))
-    rank = ""
-    for second in seconds:
-        ahead = direction(paired.summary(paired.gain(name, paired.ranked_by, second)))
-        rank = (
-            f" does best{' on average' * bool(paired.uncertain)}. It"
-            if ahead or second in paired.emptying
-            else f" does about as well as {quoted(second)}. It"
-        )
-    amount = f"{goal.format(gain['difference'])} {goal.unit}"
-    sentences = [f"{capital(quoted(name))}{rank} raises {label} by {amount}."]
-    if paired.uncertain:
-        share = (paired.gain(name, paired.ranked_by) > 0).mean()
-        sentences.append(
-            f"That is a mean over the possible worlds: it beats the base in {share:.0%} of them, "
-            f"and 80% lie from {goal.format(gain['p10'])} to {goal.format(gain['p90'])}."
-        )
-    sentences.append(_long_run(best, "it"))
-    if best["gap_closed"]["low"] >= 0.005 and not paired.uncertain:
-        closed = best["gap_closed"]["difference"]
-        sentences.append(f"That closes {closed:.0%} of the gap to the cooperative optimum.")
-    if other := cautions.overtaken_by(paired, name):
-        sentences.append(f"With what is left at the end, {quoted(other)} does better.")
-    return " ".join(sentences)
-
-
-def _long_run(found: dict[str, Summary], subject: str) -> str:
-    moved = [
-        f"{METRICS[metric].label.lower()} by {change} {unit}"
-        for metric, unit in (
-            ("density", "animals"),
-            ("profit", "NOK a year"),
-            ("transfers", "NOK a year"),
-        )
-        if (change := _change(found[metric], metric))[0] in "+-"
+    """What must not be overlooked in any variant, and then which does best."""
+    warned = [
+        f"{capital(cautions.quoted(paired, name))} {text}"
+        for name in paired.ranking
+        for text in cautions.misleading(paired, name)
     ]
-    changes = f"changes {listed(moved)}, per 10 km²" if moved else "makes no clear change"
+    return " ".join([*_best(paired), *warned[:_MOST_IN_FINDING]])
+
+
+def _best(paired: Paired) -> Iterator[str]:
+    name, units, quoted = paired.ranking[0], paired.units, partial(cautions.quoted, paired)
+    best, label = paired.variants[name], units[paired.ranked_by].label.lower()
+    gain, second = best[paired.ranked_by], next(iter(paired.ranking[1:]), None)
+    if cautions.does_nothing(paired, name):
+        lead = "No variant does better than the base: " if second else ""
+        yield f"{lead}{quoted(name)} changes nothing."
+    elif name in paired.emptying:
+        yield f"{'Every variant' if second else quoted(name)} empties the pasture."
+    elif direction(gain) < 0 and not second:
+        yield f"{capital(quoted(name))} lowers {label} by {_amount(paired, -gain['difference'])}."
+        yield _long_run(best, "it", units)
+    elif direction(gain) <= 0:
+        yield f"No variant clearly raises {label}. {_long_run(best, quoted(name), units)}"
+    else:
+        rank = ""
+        if second:
+            ahead = direction(paired.summary(paired.gain(name, paired.ranked_by, second)))
+            rank = " does best on average. It" if paired.uncertain else " does best. It"
+            if not ahead and second not in paired.emptying:
+                rank = f" does about as well as {quoted(second)}. It"
+        amount = _amount(paired, gain["difference"])
+        yield f"{capital(quoted(name))}{rank} raises {label} by {amount}."
+        if paired.uncertain:
+            share = (paired.gain(name, paired.ranked_by) > 0).mean()
+            yield (
+                f"That is a mean over the possible worlds: it beats the base in {share:.0%} of "
+                f"them, and 80% lie from {units.money(gain['p10'])} to {units.money(gain['p90'])}."
+            )
+        yield _long_run(best, "it", units)
+        if best["gap_closed"]["low"] >= 0.005 and not paired.uncertain:
+            closed = best["gap_closed"]["difference"]
+            yield f"That closes {closed:.0%} of the gap to the cooperative optimum."
+        if other := cautions.overtaken_by(paired, name):
+            yield f"With what is left at the end, {quoted(other)} does better."
+
+
+def _amount(paired: Paired, value: float) -> str:
+    return paired.units.money(value) + paired.units[paired.ranked_by].unit.removeprefix("NOK")
+
+
+def _long_run(found: dict[str, Summary], subject: str, units: Units) -> str:
+    herd = "the spring herd" if units.tens_of_km2 else "density"
+    animals = _change(found[units.herd], units[units.herd])
+    moved = [f"{herd} by {animals} animals"] if animals[0] in "+-" else []
+    for metric in ("profit", "transfers"):
+        if _change(found[metric], units[metric])[0] in "+-":
+            amount = units.money(found[metric]["difference"], signed=True)
+            moved.append(f"{units[metric].label.lower()} by {amount} a year")
+    per_area = f",{units.per_area}" if units.per_area else ""
+    changes = f"changes {listed(moved)}{per_area}" if moved else "makes no clear change"
     return f"In the long run, {subject} {changes}."
 
 
 def ranking_table(paired: Paired) -> Table:
-    goal, doubt = paired.ranked_by, bool(paired.uncertain)
-    others = [metric for metric in ("density", "profit", "transfers") if metric != goal]
+    goal, doubt, units = paired.ranked_by, bool(paired.uncertain), paired.units
+    others = [metric for metric in (units.herd, "profit", "transfers") if metric != goal]
     chances, rows = paired.chance_best, []
     for name in paired.ranking:
         own = paired.variants[name]
-        spread = _range(own[goal], goal, ("p10", "p90") if doubt else ("low", "high"))
-        changes = (_change(own[metric], metric) for metric in others)
+        spread = _range(own[goal], units[goal], ("p10", "p90") if doubt else ("low", "high"))
+        changes = (_change(own[metric], units[metric]) for metric in others)
         rows.append(
             [
                 paired.titles[name],
-                _change(own[goal], goal),
+                _change(own[goal], units[goal]),
                 spread,
                 f"{chances[name]:.0%}",
                 *changes,
@@ -143,16 +156,16 @@ def ranking_table(paired: Paired) -> Table:
     spread = "In 80% of worlds" if doubt else "95% interval"
     header = ["Variant", METRICS[goal].label, spread, "Best in"]
     note = (
-        f"Mean differences from the base, per 10 km². {METRICS[goal].label} (NOK) is "
-        f"{METRICS[goal].meaning.partition(';')[0].lower()}. The base is best in "
-        f"{chances[BASE]:.0%} of the worlds. Density (animals), profit and transfers (NOK a year) "
-        f"are for the long run. '{UNCLEAR}' is a mean within noise."
+        f"Mean differences from the base. {units[goal].label} ({units[goal].unit}) is "
+        f"{units[goal].meaning.partition(';')[0].lower()}. The base is best in {chances[BASE]:.0%} "
+        f"of the worlds. The last columns are for the long run. {units.note} '{UNCLEAR}' is a mean "
+        "within noise."
     )
     header += [METRICS[metric].label for metric in others]
     return Table("Ranking", header, rows, note, colours=[*colours(paired, paired.ranking).values()])
 
 
-def herders_table(paired: Gainers) -> Table:
+def herders_table(paired: Comparison) -> Table:
     """What each variant is, who gains from it, and what they go through on the way."""
     herds = paired.by_size("herd").get(BASE)
     unequal = herds is not None and bool((herds["large"] > 1.01 * herds["small"]).any())
@@ -160,35 +173,43 @@ def herders_table(paired: Gainers) -> Table:
     sizes = sizes if unequal else {} if herds is None else {"middle": "Per herder"}
     rows = []
     for name in paired.ranking:
-        gains = [_change(paired.gains_by_size[name][size], "present_income") for size in sizes]
+        gains = ["–"] * len(sizes)  # which stay so where these are not the same herders
+        if paired.herder_count(name) == paired.herder_count(BASE):
+            gains = [
+                _change(paired.gains_by_size[name][size], METRICS["present_income"])
+                for size in sizes
+            ]
         rows.append([paired.titles[name], *gains, *_way_there(paired, name)])
     header = ["Variant", *sizes.values(), "Worst year", "Paid back"]
     note = (
         "Gains are in each herder's discounted income over the run (NOK). The worst year is the "
-        "one in which income is furthest below the base's (NOK per 10 km²). It is paid back once "
-        "the discounted running total stays level with the base's or ahead."
+        "one in which all herders' income is furthest below the base's "
+        f"(NOK{paired.units.per_area}). It is paid back once the discounted running total stays "
+        "level with the base's or ahead."
     )
     marks = [*colours(paired, paired.ranking).values()]
     return Table("Who gains, and when", header, rows, note, colours=marks)
 
 
-def _way_there(paired: Gainers, name: str) -> list[str]:
-    way, settings = paired.outcomes[name]["income"], paired.settings
+def _way_there(paired: Comparison, name: str) -> list[str]:
+    way, units = paired.outcomes[name]["income"], paired.units
     if not (year := way["worst_year"]):
         return ["none", ""]
     own, base = (paired.paths(paired.point(n), ["income"])["income"] for n in (name, BASE))
     loss = (own - base).iloc[year - 1].dropna()
-    if len(loss) > 1 and not stands_out(loss, among=settings["years"]):
+    if len(loss) > 1 and not stands_out(loss, among=paired.settings["years"]):
         return [UNCLEAR, ""]
-    payback = when(settings, way["payback_year"]) if way["payback_year"] else "never behind"
-    worst = f"{when(settings, year)}: {way['worst_difference']:+,.0f}"
+    payback = units.when(way["payback_year"]) if way["payback_year"] else "never behind"
+    worst = f"{units.when(year)}: {units['income'].format(way['worst_difference'], signed=True)}"
     return [worst, payback if way["pays_back"] else "not yet"]
 
 
 def _deciders_table(paired: Paired) -> Iterator[Table]:
     if not paired.uncertain:
         return
-    known = meanings(paired.settings) | {TOGETHER: ("the values drawn together, as a whole", "")}
+    known = {TOGETHER: ("the values drawn together, as a whole", "")}
+    with suppress(InputError):  # which a plug-in that is not loaded gives
+        known |= meanings(check(Scenario, paired.settings))
     rows = []
     for name in paired.ranking:
         shares = [*paired.distinct_deciders(name).items()]
@@ -207,11 +228,11 @@ def _deciders_table(paired: Paired) -> Iterator[Table]:
 def _detail_table(paired: Paired, name: str) -> Table:
     means, rows = paired.means.loc[[BASE, name]], []
     for key in paired.metric_names:
-        metric, found = METRICS[key], paired.variants[name][key]
+        metric, found = paired.units[key], paired.variants[name][key]
         if key.endswith("_weight") and name in paired.emptying:
             continue
         if means[key].any() or key in {"transfers", "collapse"}:
-            ranges = _range(found, key), _range(found, key, ("p10", "p90"))
+            ranges = _range(found, metric), _range(found, metric, ("p10", "p90"))
             difference = metric.format(found["difference"], signed=True)
             rows.append([metric.heading, *map(metric.format, means[key]), difference, *ranges])
     header = ["", "Base", "Variant", "Difference", "95% interval of the mean", "In 80% of worlds"]
@@ -225,9 +246,9 @@ def _detail_table(paired: Paired, name: str) -> Table:
 
 
 def _paths(paired: Paired) -> Figure:
-    paths = paired.mean_paths.rename(index=partial(calendar, paired.settings), level="year")
-    paths["calf_weight"] = paths["calf_weight"].where(paths["density"] > 0)
-    return plots.paths(paths, colours(paired, [BASE, *paired.names]), paired.titles)
+    paths = paired.mean_paths.rename(index=paired.units.year, level="year")
+    metrics = {name: paired.units[name] for name in (paired.units.herd, "profit", "income")}
+    return plots.paths(paths, metrics, colours(paired, [BASE, *paired.names]), paired.titles)
 
 
 def ranking_chart(paired: Paired) -> Chart:
@@ -235,7 +256,8 @@ def ranking_chart(paired: Paired) -> Chart:
     ends, lines = ("low", "high"), "95% intervals, which cover chance and not the assumptions"
     if paired.uncertain:
         ends, lines = ("p10", "p90"), "80% of the possible worlds"
-    order, metrics = colours(paired, paired.ranking), [goal, "present_income", "public_cost"]
+    order = colours(paired, paired.ranking)
+    metrics = {name: paired.units[name] for name in (goal, "present_income", "public_cost")}
     return Chart(
         "ranking",
         "What the pasture earns, what herders keep, and what the state pays",
@@ -244,7 +266,7 @@ def ranking_chart(paired: Paired) -> Chart:
     )
 
 
-def _groups_chart(paired: Gainers) -> Iterator[Chart]:
+def _groups_chart(paired: Comparison) -> Iterator[Chart]:
     if paired.herder_gains["group"].nunique() > 1:
         draw = partial(
             plots.gains, paired.herder_gains, colours(paired, paired.ranking), paired.titles

@@ -1,34 +1,34 @@
 """The runs of some variants, each set against the base's."""
 
+import math
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from herders.abm.scenario.scenario import Scenario
 from herders.analysis.differences import (
     TOGETHER,
+    by_size,
     chance_best,
     regret,
     summary,
     variance_shares,
 )
 from herders.experiments.batches.results import Simulated
-from herders.experiments.jobs.compare.in_words import policy, variant_in_words
+from herders.experiments.jobs.compare.changes import About, changes_between
 from herders.experiments.store import parts
-from herders.inputs.errors import HerdersError
-from herders.inputs.settings.keys import dotted
+from herders.inputs.errors import HerdersError, InputError
+from herders.inputs.settings.schema import check
 
 BASE = "(base)"
+ABOUT_FILE = "about.json"
 _LEAST_SHARE = 0.05  # of the variance, for a key to be named
 _AS_ONE = 0.9  # the rank correlation of two keys
 _NEARLY_NONE = 0.05  # of the base's last herd
 
 Summary = dict[str, float]  # `difference`, `low`, `high`, `p10` and `p90`
-
-
-def _values(settings: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in dotted(settings).items() if value != {}}
 
 
 class Paired(Simulated):
@@ -53,27 +53,26 @@ class Paired(Simulated):
     @cached_property
     def changes(self) -> dict[str, dict[str, Any]]:
         """Variant → dotted key → value, where it differs from the base. None is a key removed."""
-        base, variants = _values(self.settings), self.folder.asked["variants"]
-        # Herders who stay accustomed to the base's prices are no change.
-        usual = {key.replace("economy.", "accustomed."): value for key, value in base.items()}
-        return {
-            name: {
-                key: own.get(key)
-                for key in own | base
-                if own.get(key) != base.get(key, usual.get(key))
+        variants = self.folder.asked["variants"]
+        return {name: changes_between(self.settings, own) for name, own in variants.items()}
+
+    @cached_property
+    def about(self) -> dict[str, About]:
+        """What each variant is. It is worked out for a folder that is too old to say."""
+        if self.folder.has(ABOUT_FILE):
+            return {name: About(**own) for name, own in self.folder.read_json(ABOUT_FILE).items()}
+        try:
+            base = check(Scenario, self.settings)
+            return {
+                n: About.of(n, base, check(Scenario, self.settings_of(n))) for n in self.changes
             }
-            for name, own in zip(variants, map(_values, variants.values()), strict=True)
-        }
+        except InputError:  # it needs a plug-in that is not loaded
+            return {name: About(name) for name in self.changes}
 
     @cached_property
     def descriptions(self) -> dict[str, str]:
         """Variant → what it changes, in plain words."""
-        return {
-            name: f"{policy(name, self.settings)}, which is in force already"
-            if name in self.settings["policy"] and not own
-            else variant_in_words(self.settings, self.settings_of(name), own)
-            for name, own in self.changes.items()
-        }
+        return {name: own.description for name, own in self.about.items()}
 
     @cached_property
     def titles(self) -> dict[str, str]:
@@ -113,7 +112,9 @@ class Paired(Simulated):
         `gap_closed` is the gain in market profit, as a share of what the cooperative optimum
         would gain. It is NaN if the base is already within 1% of that.
         """
-        optimum = (self.theory[BASE]["cooperative"] or {}).get("profit", np.nan)
+        optimum = (self.folder.read_json("theory.json")[BASE]["cooperative"] or {}).get(
+            "profit", np.nan
+        )
         gap = optimum - self.means.loc[BASE, "profit"]
         gap = gap if gap > 0.01 * abs(optimum) else np.nan
         return {
@@ -152,18 +153,18 @@ class Paired(Simulated):
         """
         if self.folder.asked.get("rank_by", self.ranked_by) != "total_value":
             return []
-        paths = self._mean_by("years", ["variant", "year"], ["count", "density"])
-        left = paths.groupby("variant").last()
-        least = _NEARLY_NONE * left.loc[BASE]
+        left = (
+            self._mean_by("years", ["variant", "year"], ["count"])
+            .groupby("variant")
+            .last()["count"]
+        )
 
         def ends(name: str) -> bool:
             """A cap that begins in the last year, or after it, does not show in the counts."""
-            cap = self.settings_of(name)["policy"].get("herd_cap")
-            if cap and cap != self.settings["policy"].get("herd_cap"):
-                limit, of = ("animals", "count") if "animals" in cap else ("density", "density")
-                if cap[limit] < least[of]:
-                    return True
-            return bool(left.loc[name, "count"] < least["count"])
+            most = self.about[name].most_animals
+            return bool(
+                min(left[name], math.inf if most is None else most) < _NEARLY_NONE * left[BASE]
+            )
 
         return [*filter(ends, self.names)]
 
@@ -188,6 +189,11 @@ class Paired(Simulated):
     def regret(self) -> dict[str, float]:
         """The mean shortfall of each variant, and of the base, from each replicate's best."""
         return regret(self.scores)
+
+    @property
+    def value_of_knowing(self) -> float:
+        """What foresight would gain over the best single choice. It is the least regret."""
+        return min(self.regret.values())
 
     def drawn(self, name: str = BASE) -> pd.DataFrame:
         """By replicate, the values of the keys that are uncertain in the base or the variant."""
@@ -229,11 +235,37 @@ class Paired(Simulated):
         """Variant → that share for all the keys that are drawn together, if any are."""
         return {name: self.deciders(name)[TOGETHER] for name in self.names if self.joint(name)}
 
+    def by_size(self, column: str) -> dict[str, pd.DataFrame]:
+        """The base and each variant → a column of `incomes`, by replicate and size of herd."""
+        return {name: own[column] for name, own in self._thirds.items()}
+
+    @cached_property
+    def _thirds(self) -> dict[str, pd.DataFrame]:
+        pieces: dict[str, list[pd.DataFrame]] = {}
+        for part in parts.read_parts(self.folder, "incomes"):
+            if "herd" in part:  # which format 1 lacks
+                own = pieces.setdefault(part["variant"].iloc[0], [])
+                own.append(by_size(part, ["herd", "present_income"]))
+        return {name: pd.concat(own) for name, own in pieces.items()}
+
+    def herder_count(self, name: str) -> int:
+        return sum(group["count"] for group in self.settings_of(name)["herders"].values())
+
     def _mean_by(self, table: str, keys: list[str], columns: list[str]) -> pd.DataFrame:
         return parts.read_means(self.folder, table, keys, columns)[columns]
 
     @cached_property
     def mean_paths(self) -> pd.DataFrame:
         """Yearly means over the replicates, indexed by variant and year."""
-        columns = ["density", "profit", "income", "transfers", "calf_weight", "keepers", "discount"]
-        return self._mean_by("years", ["variant", "year"], columns)
+        columns = [
+            "density",
+            "count",
+            "profit",
+            "income",
+            "transfers",
+            "calf_weight",
+            "keepers",
+            "discount",
+        ]
+        saved = [name for name in columns if name in self.yearly_columns]  # format 1 has no count
+        return self._mean_by("years", ["variant", "year"], saved)

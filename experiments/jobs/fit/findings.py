@@ -10,7 +10,7 @@ from herders.analysis.bayes.checks import CHECKS, POOR_FIT
 from herders.analysis.plots import fits as plots
 from herders.experiments.jobs.field_source import account_block
 from herders.experiments.reports.page import Block, Chart, Findings, Page, Table, Text
-from herders.experiments.reports.wording import figure, with_interval
+from herders.experiments.reports.units import figure, with_interval
 from herders.experiments.store.folder import ResultsFolder
 
 Found = Mapping[str, Any]

@@ -1,15 +1,22 @@
 """A run in words, tables and figures. `found` is its JSON, and `theory` that of `equilibrium`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
-from herders.abm.parameters.measures import long_run_years
+import pandas as pd
+
+from herders.abm.arrays.classes import HERD
+from herders.abm.parameters.measures import DENSITY, long_run_years
+from herders.analysis.metrics import METRICS, Metric
 from herders.analysis.plots import paths as plots
-from herders.experiments.batches.results import MOST_WORLDS_DRAWN, PREMISE, Simulated
+from herders.experiments.batches.results import MOST_WORLDS_DRAWN, Simulated, premise
 from herders.experiments.jobs import states
 from herders.experiments.reports.page import Block, Chart, Page, Table
-from herders.experiments.reports.wording import figure
+from herders.experiments.reports.units import Units, figure, period
+from herders.experiments.reports.wording import capital
+from herders.inputs.words import listed
 
 Json = Mapping[str, Any]
 
@@ -20,40 +27,40 @@ def page(run: Simulated, found: Json, theory: Json) -> Page:
         rows.append(("Predicted by theory", predicted))
         rows += [("  or, coexisting", other) for other in predicted["others"]]
     rows += states.theory_rows({k: v for k, v in theory.items() if k != theory["predicted_kind"]})
-    span = _years(run.settings, run.settings["years"] - long_run_years(run.settings["years"]) + 1)
+    years, units = run.settings["years"], run.units
+    span = period([units.year(years - long_run_years(years) + 1), units.year(years)])
     note = f"The long run is the last quarter, {span}, in {runs:,} replicate{'s' * (runs > 1)}."
     note += f" {theory['caveat']}" if theory.get("caveat") else ""
-    tables = [states.state_table("Outcome beside theory", rows, note), _group_table(found)]
-    blocks = [*run.failure_blocks(), *tables, *_charts(run, runs, theory), *_doubt(found), PREMISE]
-    finding = _finding(run.settings, found, theory)
+    tables = [states.state_table("Outcome beside theory", rows, note, units), _group_table(found)]
+    blocks = [
+        *run.failure_blocks(),
+        *tables,
+        *_charts(run, runs, theory),
+        *_doubt(found),
+        premise(units),
+    ]
+    finding = _finding(run.settings, found, theory, units)
     return Page(f"Herders on a shared pasture: {run.name}", finding, blocks)
-
-
-def _years(settings: Json, start: int) -> str:
-    """From a year of the run to its last, by the calendar if the scenario has one."""
-    before = (settings.get("first_year") or 1) - 1
-    first, last = before + start, before + settings["years"]
-    return f"year {last}" if first == last else f"years {first} to {last}"
 
 
 def _doubted(found: Json) -> bool:
     return bool(found["drawn"]) and found["runs"] > 1
 
 
-def _finding(settings: Json, found: Json, theory: Json) -> str:
+def _finding(settings: Json, found: Json, theory: Json, units: Units) -> str:
     state, optimum, means = found["long_run"], theory["cooperative"], found["metrics"]
     count = sum(group["count"] for group in found["groups"].values())
     who = f"These {count:,} herders" if count > 1 else "This herder"
     if state["density"] < 0.05:
-        return f"The herds die out. {_against_theory(settings, found, theory)}"
+        return f"The herds die out. {_against_theory(settings, found, theory, units)}"
     optimum = None if _doubted(found) else optimum  # each replicate has one of its own
     overgrazed = optimum and state["density"] > 1.15 * optimum["density"] > 0
     verdict = f"{who} overgraze{'s' * (count == 1)} the pasture. " if overgrazed else ""
     sentences = [
-        f"{verdict}In the long run there are {state['density']:.1f} animals and a market "
-        f"profit of {state['profit']:,.0f} NOK a year per 10 km².",
-        _against_theory(settings, found, theory),
-        states.against_optimum(state, optimum),
+        f"{verdict}In the long run there are {units.animals(state)} and a market "
+        f"profit of {units.money(state['profit'])} a year{units.per_area}.",
+        _against_theory(settings, found, theory, units),
+        states.against_optimum(state, optimum, units),
     ]
     if "lichen" in state:
         start = settings["lichen"].get("initial", settings["lichen"]["reference"])
@@ -67,13 +74,12 @@ def _finding(settings: Json, found: Json, theory: Json) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _against_theory(settings: Json, found: Json, theory: Json) -> str:
+def _against_theory(settings: Json, found: Json, theory: Json, units: Units) -> str:
     state = found["long_run"]
     if (predicted := theory["predicted"]) is None:
         return f"Theory makes no prediction: {theory['no_answer']['predicted']}."
     near = "a little under " if theory["predicted_kind"] == "open_access" else ""
-    density, profit = predicted["density"], predicted["profit"]
-    claim = f"Theory predicts {near}{density:.1f} animals and {profit:,.0f} NOK."
+    claim = f"Theory predicts {near}{units.herd_and_profit(predicted)}."
     densities = [steady["density"] for steady in (predicted, *predicted["others"])]
     if any(abs(state["density"] - steady) <= 0.05 * steady + 0.05 for steady in densities):
         return claim
@@ -111,29 +117,51 @@ def _doubt(found: Json) -> list[Block]:
 
 
 def _charts(run: Simulated, runs: int, theory: Json) -> list[Block]:
-    paths, means = cache(run.paths), "Means over the replicates."
+    means = "Means over the replicates."
     bands = "The line is the mean, and the bands hold 50% and 90% of the replicates."
     if runs > MOST_WORLDS_DRAWN:
         bands += f" The figures draw on at most the first {MOST_WORLDS_DRAWN:,}."
 
-    title = "Density, profit and lichen" if "lichen" in run.settings else "Density and profit"
+    units = run.units
+    shown = {
+        name: units[name] for name in (units.herd, "profit", "lichen") if name in run.metric_names
+    }
+    title = capital(listed(metric.label.lower() for metric in shown.values()))
+    animals = "animals" if units.tens_of_km2 else DENSITY
 
-    def outcome() -> Any:
-        return plots.outcome(paths(), states.solved_states(theory))
+    @cache
+    def paths() -> dict[str, pd.DataFrame]:
+        """For a real place, with every class's animals and losses in all."""
+        own = run.paths()
+        counted = ("density.", "killed_by_", *HERD) if units.tens_of_km2 else ()
+        return own | {n: own[n] * own["area_km2"] / 10 for n in own if n.startswith(counted)}
 
-    def lines(metric: str, columns: Mapping[str, str]) -> Any:
-        named = {label: paths()[column] for label, column in columns.items()}
-        return plots.side_by_side(metric, named)
+    def lines(metric: Metric, columns: Mapping[str, str]) -> Any:
+        return plots.side_by_side(metric, {label: paths()[name] for label, name in columns.items()})
 
+    levels = states.solved_states(theory)
     charts: list[Block] = [
-        Chart("outcome", title, bands, outcome),
-        Chart("herds", "Slaughter, herds and weights", means, lambda: plots.herds(paths())),
-        Chart("losses", "Losses", f"Losses are {means.lower()}", lambda: plots.losses(paths())),
+        Chart("outcome", title, bands, lambda: plots.outcome(paths(), levels, shown)),
+        Chart(
+            "herds", "Slaughter, herds and weights", means, lambda: plots.herds(paths(), animals)
+        ),
+        Chart(
+            "losses",
+            "Losses",
+            f"Losses are {means.lower()}",
+            lambda: plots.losses(paths(), animals),
+        ),
     ]
     if len(groups := run.settings["herders"]) > 1:
-        draw = partial(lines, "density", {name: f"density.{name}" for name in groups})
+        summer = replace(METRICS["density"], label="Summer herds", unit=animals)
+        draw = partial(lines, summer, {name: f"density.{name}" for name in groups})
         charts.append(Chart("groups", "Each group's animals", means, draw))
     if "agreement" in run.settings:
-        draw = partial(lines, "keepers", {"Herders who keep the agreement": "keepers"})
+        draw = partial(lines, METRICS["keepers"], {"Herders who keep the agreement": "keepers"})
         charts.append(Chart("keepers", "The agreement", means, draw))
+    if "cap" in run.yearly_columns:
+        draw = partial(lines, METRICS["count"], {"The herd": "count", "The cap": "cap"})
+        charts.append(
+            Chart("cap", "The cap and the herd", "Means, of the cap where there is one.", draw)
+        )
     return charts

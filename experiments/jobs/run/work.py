@@ -1,9 +1,10 @@
 """`run`: simulate a scenario, and set the outcome beside theory."""
 
-from herders.abm.scenario.loading import Changes, ScenarioLike, load_scenario
+from herders.abm.scenario.loading import Changes, ScenarioLike
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.worlds import Worlds
 from herders.analysis.theory.equilibria import solve
+from herders.experiments.batches.cautions import load_for_study
 from herders.experiments.batches.plan import MAX_RUNS, Batch, Family
 from herders.experiments.batches.pool import Pool
 from herders.experiments.batches.runner import running
@@ -28,7 +29,7 @@ def run(
     progress: Progress = silent,
 ) -> Run:
     """Simulate every replicate of a scenario, or replay one. Replicates count from 0."""
-    loaded = load_scenario(scenario, changes)
+    loaded = load_for_study(scenario, changes)
     if replicate is not None and not 0 <= replicate <= MAX_RUNS:
         raise InputError(f"--replicate {replicate}: must be from 0 to {MAX_RUNS:,}")
     replicates = range(loaded.replicates) if replicate is None else range(replicate, replicate + 1)

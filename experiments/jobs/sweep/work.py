@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from herders.abm.scenario.loading import Changes, ScenarioLike, load_scenario
+from herders.abm.scenario.loading import Changes, ScenarioLike
 from herders.abm.scenario.scenario import Scenario
 from herders.analysis.metrics import check_metric
 from herders.analysis.theory.equilibria import solve
 from herders.experiments.batches.axes import Axis, changes_at, leaves, read_axes, variants_axis
+from herders.experiments.batches.cautions import load_for_study
 from herders.experiments.batches.designs import Design, Sample, design
 from herders.experiments.batches.estimate import Estimate, estimate
 from herders.experiments.batches.plan import Batch
@@ -79,7 +80,7 @@ def plan_sweep(
 ) -> "SweepPlan":
     """Check a sweep without running it. The arguments override an experiment file's values."""
     experiment, base, name = read_experiment(scenario)
-    base = load_scenario(base, changes)
+    base = load_for_study(base, changes, [*experiment.vary, *(vary or ())])
     axes = _axes(base, experiment, vary or {}, name)
     for key, value in leaves(changes or {}).items():
         if overriding := [axis.key for axis in axes if axis.overrides(key, value)]:

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from herders.abm.arrays.classes import Array
-from herders.abm.scenario.loading import Changes, ScenarioLike, load_scenario
+from herders.abm.scenario.loading import Changes, ScenarioLike
 from herders.abm.scenario.scenario import Scenario
 from herders.analysis.metrics import METRICS, check_metric
 from herders.experiments.batches.axes import Axis, read_axes
+from herders.experiments.batches.cautions import load_for_study
 from herders.experiments.batches.designs import Sample
 from herders.experiments.batches.pool import Pool
 from herders.experiments.batches.results import point_means
@@ -50,7 +51,7 @@ def tune(
     Every candidate meets the same replicates, and the winner is then scored on fresh ones.
     `subject_to` bounds the mean of another metric, as in ``"public_cost<=0"``.
     """
-    base = load_scenario(scenario, changes)
+    base = load_for_study(scenario, changes, vary)
     if (maximize is None) == (minimize is None):
         raise InputError("give either --maximize METRIC or --minimize METRIC")
     goal = check_metric(maximize or minimize or "")

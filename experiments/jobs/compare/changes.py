@@ -1,0 +1,191 @@
+"""What a variant is, judged from its settings alone, for a reader who knows no scenario keys."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
+from textwrap import shorten
+from typing import Any
+
+from herders.abm.arrays.classes import CLASSES
+from herders.abm.parameters.nature import SPECIES
+from herders.abm.policies.base import Policy
+from herders.abm.scenario.scenario import Scenario, settings_in
+from herders.abm.scenario.stacking import value_at
+from herders.analysis.calibration.doubts import in_words
+from herders.analysis.calibration.priors import RANGES
+from herders.experiments.batches.cautions import (
+    last_year_counted,
+    of_variant,
+    pinned,
+    pinning,
+    turns,
+)
+from herders.experiments.batches.no_effect import Values, likely_reason
+from herders.experiments.reports.units import Units
+from herders.inputs.settings.keys import dotted, join_key, split_key
+from herders.inputs.settings.schema import describe
+from herders.inputs.settings.toml import toml_value
+from herders.inputs.words import number, percent
+
+_MOST_CHANGES = 4
+_KINDS = dict(zip(CLASSES, ("calves", "females", "males"), strict=True))
+
+
+@dataclass(frozen=True)
+class About:
+    """A variant beside its base. It is saved with the runs, as telling it may need plug-ins."""
+
+    description: str  # one phrase, with no capital
+    cautions: list[str] = field(default_factory=list)
+    pins: str = ""  # what to say, after its name, if it fixes values that the base draws
+    acts_later: str = ""  # likewise, if it changes the rules after the run
+    idle_reason: str = ""  # why it may leave the herds as they were
+    unset_amount: str = ""  # a key whose 0 makes it do nothing
+    most_animals: float | None = None  # that its rules could leave
+    leaves_out: list[str] = field(default_factory=list)
+    on_predators: bool = False
+    outcomes: dict[str, str] = field(default_factory=dict)  # a yearly column → what 1 means
+
+    @classmethod
+    def of(cls, name: str, base: Scenario, own: Scenario) -> "About":
+        before, changes = _policies(base), changes_between(base.table(), own.table())
+        new = {n: policy for n, policy in _policies(own).items() if policy != before.get(n)}
+        traits = {n: type(policy).traits for n, policy in new.items()}
+        late = [t for t in turns(own) - turns(base) if own.years < t.year <= last_year_counted(own)]
+        turn, keys = min(late, default=None), pinned(base, own)
+        unset = [
+            (n, t.amount) for n, t in traits.items() if t.amount and not getattr(new[n], t.amount)
+        ]
+        most = min(
+            (p.most_animals(own.pasture.tens_of_km2) for p in new.values()), default=math.inf
+        )
+        description = _in_words(base, own, changes)
+        if name in base.policy and not changes:
+            description = f"{policy_in_words(name, base)}, which is in force already"
+        return cls(
+            description,
+            [*of_variant(base, own)],
+            pinning(keys, lambda key: meanings(base).get(key, [key])[0]) if keys else "",
+            f"{turn.verb} {turn.subject} in {Units(own.first_year).when(turn.year)}"
+            if turn
+            else "",
+            likely_reason(base.table(), own.table()),
+            join_key(["policy", *unset[0]]) if unset else "",
+            most if math.isfinite(most) else None,
+            [*dict.fromkeys(own.leaves_out for own in traits.values() if own.leaves_out)],
+            any(own.on_predators for own in traits.values())
+            or any(
+                phase.predators != settings_in(base.timeline(), year).predators
+                for year, phase in own.timeline().items()
+            ),
+            {column: means for own in traits.values() for column, means in own.outcomes.items()},
+        )
+
+
+def _policies(scenario: Scenario) -> dict[str, Policy]:
+    """Each policy of any year, as it last stands."""
+    return {n: own for phase in scenario.timeline().values() for n, own in phase.policy.items()}
+
+
+def changes_between(base: Values, own: Values) -> dict[str, Any]:
+    """Dotted key → value, where `own` differs from `base`. None is a key removed."""
+    before, after = ({k: v for k, v in dotted(side).items() if v != {}} for side in (base, own))
+    # Herders who stay accustomed to the base's prices are no change.
+    usual = {key.replace("economy.", "accustomed."): value for key, value in before.items()}
+    keys = [key for key in after | before if after.get(key) != before.get(key, usual.get(key))]
+    return {key: after.get(key) for key in keys}
+
+
+def policy_in_words(name: str, scenario: Scenario) -> str:
+    own, units = scenario.policy[name], Units(scenario.first_year)
+    words = [type(own).in_words(own) or name.replace("_", " ")]
+    if scenario.run_year(own.from_year) > 1:
+        words.append(f"from {units.when(own.from_year)}")
+    if own.until_year is not None:
+        words.append(f"until {units.when(own.until_year)}")
+    return ", ".join(words)
+
+
+def meanings(scenario: Scenario) -> dict[str, tuple[str, str]]:
+    """Dotted key → its meaning and unit."""
+    found = {}
+    for own in describe(scenario):
+        whose = [_KINDS.get(part, part) for part in own.path if part in (*_KINDS, *SPECIES)]
+        whose += own.path[1:2] if own.path[0] == "herders" and len(scenario.herders) > 1 else ()
+        meaning = own.meaning.partition(";")[0] or own.path[-1].replace("_", " ")
+        meaning = meaning[0].lower() + meaning[1:] + f" ({', '.join(whose)})" * bool(whose)
+        plainer = own.key in RANGES or own.key == "pasture.capacity"
+        found[own.key] = in_words(own.key) if plainer else meaning, own.unit
+    return found
+
+
+def settings_in_words(changes: Values, scenario: Scenario) -> Iterator[tuple[str, str]]:
+    """The meaning of each dotted key, and its value with the unit."""
+    known = meanings(scenario) if changes else {}
+    for key, value in changes.items():
+        meaning, unit = known.get(key, (key, ""))
+        shown = value if key.endswith(("_year", "seed")) else _shown(value)
+        yield meaning, f"{shown} {unit}".strip()
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict) and {*value} == {"low", "high"}:
+        return f"{number(value['low'])} to {number(value['high'])}"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return number(value)
+    return shorten(value if isinstance(value, str) else toml_value(value), 40)
+
+
+def _in_words(base: Scenario, own: Scenario, changes: Values) -> str:
+    phrases = _phrases(base, own, changes)
+    units = Units(own.first_year)
+    for (_, before), (year, after) in pairwise(own.timeline().items()):
+        if any(
+            event not in base.events
+            for event in own.events
+            if max(own.run_year(event.year), 1) == year
+        ):
+            before, after = (
+                phase.model_copy(update={"first_year": own.first_year}) for phase in (before, after)
+            )
+            changed = _phrases(before, after, changes_between(before.table(), after.table()))
+            start = f"from {units.when(year)}"
+            phrases += [words if start in words else f"{words}, {start}" for words in changed]
+    phrases += [
+        f"an icing winter in {units.when(y)}" for y in sorted(own.icing_years - base.icing_years)
+    ]
+    if base.events and not own.events:
+        phrases.append("no events")
+    if phrases[_MOST_CHANGES:]:
+        phrases[_MOST_CHANGES:] = [f"and {len(phrases) - _MOST_CHANGES} more"]
+    return "; ".join(phrases) or "no change"
+
+
+def _phrases(base: Scenario, own: Scenario, changes: Values) -> list[str]:
+    phrases = []
+    for name in own.policy | base.policy:
+        if name not in own.policy:
+            phrases.append(f"an end to the {name.replace('_', ' ')}")
+        elif own.policy[name] != base.policy.get(name):
+            now = f", in place of {policy_in_words(name, base)}" if name in base.policy else ""
+            phrases.append(policy_in_words(name, own) + now)
+    told = {"policy", "events", "uncertain"}
+    for table, words in {"agreement": "an agreement on quotas", "lichen": "a lichen stock"}.items():
+        if bool(getattr(own, table)) != bool(getattr(base, table)):
+            told.add(table)
+            phrases.append(words if getattr(own, table) else f"no {words.partition(' ')[2]}")
+    values = {key: value for key, value in changes.items() if split_key(key)[0] not in told}
+    values = {k: v for k, v in values.items() if v is not None} | {
+        key: value_at(own, key)
+        for key in base.uncertain
+        if key not in own.uncertain and isinstance(value_at(own, key), float)
+    }
+    for key, (meaning, shown) in zip(values, settings_in_words(values, own), strict=True):
+        if key in own.uncertain and (below := value_at(base, key)):  # each draw is scaled
+            change = values[key] / below - 1
+            shown = f"{percent(abs(change))} {'higher' if change > 0 else 'lower'}"
+        phrases.append(f"{meaning}: {shown}")
+    return phrases
