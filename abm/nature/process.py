@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 from pydantic import BeforeValidator
 
 from herders.abm.arrays.classes import Array, ByClass, Quantity
-from herders.abm.arrays.draws import Draws
 from herders.abm.nature.biology import DensityDependence
 from herders.abm.parameters.tables import Parameters
 from herders.inputs.settings.registry import Registry
 from herders.inputs.settings.schema import KeyProblem, Settings
+
+if TYPE_CHECKING:  # reading a scenario needs no compiler
+    from herders.abm.arrays.draws import Draws
 
 
 class Process(Settings):

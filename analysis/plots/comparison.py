@@ -114,7 +114,7 @@ def outlook(past: pd.Series, counts: Mapping[str, pd.DataFrame], colours: Colour
     The fans overlap, so their last years are drawn again side by side, each under its name.
     """
     figure, (axes, last) = new_figure(
-        2, height=2.9, sharey=True, width_ratios=[1, min(0.05 + 0.04 * len(counts), 0.6)]
+        2, height=2.6, sharey=True, width_ratios=[1, min(0.05 + 0.04 * len(counts), 0.6)]
     )
     known = past.dropna()
     yearly = past.reindex(range(known.index[0], known.index[-1] + 1))

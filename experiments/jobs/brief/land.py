@@ -22,6 +22,7 @@ from herders.experiments.building import worlds_of
 from herders.experiments.jobs.brief import menu
 from herders.experiments.jobs.brief.district import DISTRICT_FILE, Account
 from herders.experiments.jobs.brief.land_findings import (
+    ICED_HERDS_FILE,
     ICING_YEAR,
     NO_LOSS,
     WAYS,
@@ -37,7 +38,7 @@ from herders.inputs.settings.keys import nest
 from herders.inputs.settings.schema import Settings, check, setting
 
 _CAPS = np.geomspace(0.02, 2, 24)  # of the last count, among which the one to shrink to is sought
-_SEARCH_FUTURES = 60
+_SEARCH_FUTURES = 100
 
 
 class Loss(Settings):
@@ -112,6 +113,8 @@ def land_brief(
     with running(LandBrief.KIND, base, asked, district["name"], out, pool, progress) as runner:
         runner.run(batch)
         runner.folder.write_json(DISTRICT_FILE, district)
+        herds = (_mean_years([own.scenario], ICING_YEAR)["count"][-1, 0] for own in families)
+        runner.folder.write_json(ICED_HERDS_FILE, [*herds])
         runner.finish()
         return publish(LandBrief(runner.folder, runner.resumed), csv=csv)
 
@@ -123,15 +126,8 @@ def _restoring_cap(pasture: Scenario, lost: Scenario, loss: Loss) -> float | Non
     """
 
     def weights(points: list[Scenario]) -> Array:
-        model = PastureModel(worlds_of(points, range(min(pasture.replicates, _SEARCH_FUTURES))))
-        for _ in range(max(min(loss.years or pasture.years, pasture.years), 2)):
-            model.step()
-        return (
-            model.history.columns()["calf_weight"][1:]
-            .mean(axis=0)
-            .reshape(len(points), -1)
-            .mean(axis=1)
-        )
+        years = max(min(loss.years or pasture.years, pasture.years), 2)
+        return _mean_years(points, years)["calf_weight"][1:].mean(axis=0)
 
     (usual,), (kept,) = weights([pasture]), weights([lost])
     if kept >= usual - 1e-3 or loss.years == 1:
@@ -140,3 +136,12 @@ def _restoring_cap(pasture: Scenario, lost: Scenario, loss: Loss) -> float | Non
     held = weights([lost.changed(menu.held_at(float(cap), pasture, None)) for cap in caps])
     lighter = np.minimum.accumulate(held)  # as the cap rises, but for noise
     return float(f"{np.exp(np.interp(-usual, -lighter, np.log(caps))):.3g}")
+
+
+def _mean_years(points: list[Scenario], years: int) -> dict[str, Array]:
+    """The yearly columns by (year, point), as means over the first futures."""
+    model = PastureModel(worlds_of(points, range(min(points[0].replicates, _SEARCH_FUTURES))))
+    for _ in range(years):
+        model.step()
+    columns = model.history.columns().items()
+    return {name: own.reshape(years, len(points), -1).mean(axis=2) for name, own in columns}

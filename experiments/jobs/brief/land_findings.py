@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from herders.abm.parameters.measures import long_run_years
+from herders.analysis.differences import direction, summary
 from herders.analysis.plots import comparison as plots
 from herders.experiments.batches.results import Simulated
 from herders.experiments.jobs.brief.district import Account, read_account, told_in_json
 from herders.experiments.jobs.brief.page import assumed_table, record, title
-from herders.experiments.reports.page import Block, Chart, Page, Table, Text
+from herders.experiments.reports.page import UNCLEAR, Block, Chart, Page, Table, Text
 from herders.experiments.reports.units import period, rounded
 from herders.experiments.reports.wording import Wording
 from herders.inputs.words import number
@@ -22,6 +23,7 @@ WINTER_SHARES = (0.25, 0.5, 0.75, 1.0)
 WAYS = {"keep": "Keep the herd", "shrink": "Shrink the herd", "feed": "Feed"}
 NO_LOSS = "none"
 ICING_YEAR = 5
+ICED_HERDS_FILE = "iced_herds.json"  # the mean count after that year, at each point
 
 say = Wording("jobs/brief/land.jinja")
 
@@ -35,6 +37,8 @@ class Cost:
     p10: float  # of the lump sum
     p90: float
     icing: float  # what an icing winter adds to it, beyond what it would cost with no loss
+    icing_is_clear: bool  # or else within noise
+    icing_kills: float  # the reindeer that such a winter takes from the next count
     count: float  # the change in the herd, late in the years run
     calf_weight: float
 
@@ -46,7 +50,7 @@ class LandFacts:
     years: int | None
     costs: Mapping[str, Sequence[Cost]]  # way → at each of the `WINTER_SHARES`
     caps: Sequence[float | None]
-    usual_icing: Sequence[float]  # what an icing winter costs with no loss
+    usual_icing_kills: Sequence[float]  # with no loss
     first_year: int
     late_years: Sequence[int]
     last_count: float
@@ -77,6 +81,11 @@ class LandBrief(Simulated):
         income = runs["total_income"] * settings["pasture"]["area_km2"] / 10
         loss, rate = asked["loss"], settings["economy"]["discount_rate"]
 
+        counts = runs["point"].map(self.folder.read_json(ICED_HERDS_FILE, [float]).__getitem__)
+
+        def kills(share: float, way: str) -> float:
+            return float(counts[share, way, False].iloc[0] - counts[share, way, True].iloc[0])
+
         def cost(share: float, way: str) -> Cost:
             owed, iced = (
                 income[share, NO_LOSS, ice] - income[share, way, ice] for ice in (False, True)
@@ -86,9 +95,10 @@ class LandBrief(Simulated):
             yearly = owed * (1 - kept) / (1 - kept ** loss.get("years", np.inf))
             herd = (own[["count", "calf_weight"]] - usual[["count", "calf_weight"]]).mean()
             low, high = owed.quantile([0.1, 0.9])
-            added = (iced - owed).mean()
+            added = summary(iced - owed)
+            icing = added["difference"], bool(direction(added)), kills(share, way)
             return Cost(
-                owed.mean(), yearly.mean(), low, high, added, herd["count"], herd["calf_weight"]
+                owed.mean(), yearly.mean(), low, high, *icing, herd["count"], herd["calf_weight"]
             )
 
         last = pd.DataFrame(self.district["past"]).dropna(subset="count").iloc[-1]
@@ -99,9 +109,7 @@ class LandBrief(Simulated):
             loss.get("years"),
             costs={way: [cost(share, way) for share in WINTER_SHARES] for way in WAYS},
             caps=asked["caps"],
-            usual_icing=[
-                (income[e, NO_LOSS, False] - income[e, NO_LOSS, True]).mean() for e in WINTER_SHARES
-            ],
+            usual_icing_kills=[kills(share, NO_LOSS) for share in WINTER_SHARES],
             first_year=first,
             late_years=range(first, first + years)[-long_run_years(years) :],
             last_count=last["count"],
@@ -165,10 +173,19 @@ def land_tables(facts: LandFacts) -> list[Table]:
     herd = rows(": reindeer", lambda cost: rounded(round(cost.count), signed=True))
     herd += rows(": calf weight, kg", lambda cost: rounded(round(cost.calf_weight, 1), signed=True))
     herd.append(
-        ["The cap that it is shrunk to", *(number(cap) if cap else "none" for cap in facts.caps)]
+        ["The cap that shrinks it", *(number(cap) if cap else "none" for cap in facts.caps)]
     )
-    ice = [["With no land lost, it costs", *map(in_nok, facts.usual_icing)]]
-    ice += rows(": it adds to the loss", lambda cost: in_nok(cost.icing))
+    ice = [
+        [
+            "With no land lost: reindeer killed",
+            *(rounded(round(n)) for n in facts.usual_icing_kills),
+        ]
+    ]
+    ice += rows(": reindeer killed", lambda cost: rounded(round(cost.icing_kills)))
+    ice += rows(
+        ": added to the payment, NOK",
+        lambda cost: in_nok(cost.icing) if cost.icing_is_clear else UNCLEAR,
+    )
     winter = period([facts.first_year + ICING_YEAR - 1])
     return [
         Table("The payment that makes herders whole, in NOK", header, payments, say.payment(facts)),
@@ -176,7 +193,8 @@ def land_tables(facts: LandFacts) -> list[Table]:
             f"The change in the herd, in {period(facts.late_years)}",
             header,
             herd,
+            say.herd(facts),
             in_terminal=False,
         ),
-        Table(f"An icing winter on top, in {winter}, in NOK", header, ice, say.icing(facts)),
+        Table(f"An icing winter on top, in {winter}", header, ice, say.icing(facts)),
     ]

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping, Sequence
 from functools import partial
-from textwrap import shorten
 
 import pandas as pd
 
@@ -117,7 +116,9 @@ def payers_table(facts: Facts, herds: Mapping[str, float], marks: Sequence[str] 
     rows = []
     for own in facts.options:
         each = [cell(own.by_size[size]) if own.by_size else "–" for size in SIZES]
-        short = shorten(_row_title(own), 60, placeholder="…")
+        short = (
+            _row_title(own) if len(own.label) <= 60 else f"{_row_title(own).split(', ')[0]:.60}…"
+        )
         rows.append([short, *each, cell(own.herders), cell(own.state)])
     sizes = [f"{size.title()} herd ({rounded(herds[size])})" for size in SIZES]
     note = (
