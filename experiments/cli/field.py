@@ -9,11 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from herders.experiments.cli.options import Json
-from herders.experiments.cli.table_flags import (
-    Covariates,
-    column_names,
-    reads_table,
-)
+from herders.experiments.cli.table_flags import Covariates, column_names, reads_table
 
 commands = typer.Typer()
 

@@ -14,96 +14,46 @@ from herders.inputs.errors import InputError
 if TYPE_CHECKING:
     from herders.experiments.reports.page import Findings
 
+
+def _flag(metavar: str, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=help)
+
+
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A field table: CSV, Excel or ODS.")]
-Columns = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--column",
-        metavar="NAME=HEADING",
-        help="Map a column, as in count=Nt, harvest=calves+adults or harvest=none. Repeat at will.",
-    ),
-]
+_USUAL = "any of lynx, wolverine, bear, latitude and nao"
 Covariates = Annotated[
-    str | None,
-    typer.Option(
-        metavar="A,B",
-        help="The columns to use, or none. By default, any of lynx, wolverine, bear, latitude "
-        "and nao.",
-    ),
-]
-Join = Annotated[
-    list[str] | None,
-    typer.Option(
-        metavar="FILE", help="More columns, matched by district and year. Repeat at will."
-    ),
-]
-Where = Annotated[
-    list[str] | None,
-    typer.Option(
-        metavar="COLUMN=VALUE", help="Keep only these rows, after any --join. Repeat at will."
-    ),
-]
-Lag = Annotated[
-    list[str] | None,
-    typer.Option(metavar="NAME=YEARS", help="A covariate that acts that many years later."),
-]
-Dash = Annotated[
-    str | None, typer.Option(metavar="MEANING", help="nil or missing, if no legend says which.")
-]
-Missing = Annotated[
-    list[str] | None, typer.Option(metavar="CODE", help="A code for missing, such as 9999.")
-]
-Keep = Annotated[
-    list[str] | None, typer.Option(metavar="DISTRICT", help="One that only looks like a total.")
-]
-LeaveOut = Annotated[
-    list[str] | None, typer.Option(metavar="DISTRICT", help="One that is not to be read.")
-]
-HarvestAfterCount = Annotated[
-    bool,
-    typer.Option("--harvest-after-count", help="Each row's harvest follows that row's count."),
-]
-Decimal = Annotated[
-    str | None, typer.Option(metavar="MARK", help="point or comma, if 1,234 reads two ways.")
-]
-Encoding = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The text's encoding. By default, detected.")
-]
-Sheet = Annotated[
-    str | None, typer.Option(metavar="NAME", help="A workbook's sheet. By default, the first.")
+    str | None, _flag("A,B", f"The columns to use, or none. By default, {_USUAL}.")
 ]
 
-
-def _reading(
-    column: Columns = None,
-    join: Join = None,
-    where: Where = None,
-    lag: Lag = None,
-    harvest_after_count: HarvestAfterCount = False,
-    decimal: Decimal = None,
-    dash: Dash = None,
-    missing: Missing = None,
-    keep: Keep = None,
-    leave_out: LeaveOut = None,
-    encoding: Encoding = None,
-    sheet: Sheet = None,
-) -> dict[str, Any]:
-    """The keywords of `read_field_table`."""
-    lags = _pairs("--lag", lag, "NAME=YEARS, as in nao=1")
-    return {
-        "columns": _pairs("--column", column, "NAME=HEADING, as in count=Nt"),
-        "join": join,
-        "where": where,
-        "lag": {name: int(n) if n.isdecimal() and len(n) < 9 else n for name, n in lags.items()},
-        "harvest_after_count": harvest_after_count,
-        "decimal": decimal,
-        "dash": dash,
-        "missing": missing,
-        "keep": keep,
-        "leave_out": leave_out,
-        "encoding": encoding,
-        "sheet": sheet,
-    }
+_MAPPING = "Map a column, as in count=Nt, harvest=calves+adults or harvest=none. Repeat at will."
+_AFTER = typer.Option("--harvest-after-count", help="Each row's harvest follows that row's count.")
+# Each keyword of `read_field_table` → its flag. Those in `_REPEATED` can be given several times.
+_REPEATED = {
+    "columns": typer.Option("--column", metavar="NAME=HEADING", help=_MAPPING),
+    "join": _flag("FILE", "More columns, matched by district and year. Repeat at will."),
+    "where": _flag("COLUMN=VALUE", "Keep only these rows, after any --join. Repeat at will."),
+    "lag": _flag("NAME=YEARS", "A covariate that acts that many years later."),
+    "missing": _flag("CODE", "A code for missing, such as 9999."),
+    "keep": _flag("DISTRICT", "One that only looks like a total."),
+    "leave_out": _flag("DISTRICT", "One that is not to be read."),
+}
+_SINGLE = {
+    "decimal": _flag("MARK", "point or comma, if 1,234 reads two ways."),
+    "dash": _flag("MEANING", "nil or missing, if no legend says which."),
+    "encoding": _flag("NAME", "The text's encoding. By default, detected."),
+    "sheet": _flag("NAME", "A workbook's sheet. By default, the first."),
+}
+_FLAGS = [
+    inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=unset, annotation=Annotated[kind, flag]
+    )
+    for flags, kind, unset in (
+        (_REPEATED, list[str] | None, None),
+        ({"harvest_after_count": _AFTER}, bool, False),
+        (_SINGLE, str | None, None),
+    )
+    for name, flag in flags.items()
+]
 
 
 def _pairs(flag: str, texts: list[str] | None, form: str) -> dict[str, str]:
@@ -124,19 +74,17 @@ def column_names(text: str | None) -> list[str] | None:
 
 
 def reads_table(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the flags of `_reading`, which reach it as keywords of `read_field_table`."""
-    flags, (*own, _) = (
-        inspect.signature(_reading).parameters,
-        inspect.signature(command).parameters.values(),
-    )
+    """Give a command the flags for reading, which reach it as keywords of `read_field_table`."""
 
     @wraps(command)
     def with_flags(**given: Any) -> None:
-        reading = _reading(**{name: given.pop(name) for name in flags})
-        command(**given, **reading)
+        columns = _pairs("--column", given["columns"], "NAME=HEADING, as in count=Nt")
+        lags = _pairs("--lag", given["lag"], "NAME=YEARS, as in nao=1")
+        lag = {name: int(n) if n.isdecimal() and len(n) < 9 else n for name, n in lags.items()}
+        command(**given | {"columns": columns, "lag": lag})
 
-    vars(with_flags)["__signature__"] = inspect.Signature([*own, *flags.values()])
-    with_flags.__annotations__ = command.__annotations__ | _reading.__annotations__
+    *own, _ = inspect.signature(command).parameters.values()
+    vars(with_flags)["__signature__"] = inspect.Signature([*own, *_FLAGS])
     return with_flags
 
 
