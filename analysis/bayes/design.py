@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from herders.analysis.bayes.rows import usable_rows
-from herders.analysis.tables.cells import listing
+from herders.analysis.tables.account import listing
 from herders.analysis.tables.table import FieldTable
 from herders.inputs.errors import InputError, suggest
 

@@ -7,7 +7,7 @@ district's counts. The harvest model takes that guess. The population model only
 import numpy as np
 import pandas as pd
 
-from herders.analysis.tables.left_out import leave_out
+from herders.analysis.tables.account import leave_out
 from herders.analysis.tables.table import year_before
 
 _YEARS_HELD = 2  # before a district's first count and after its last, as if counted every third

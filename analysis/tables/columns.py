@@ -1,13 +1,13 @@
 """The columns of a field table, and finding them under the headings that a file gives them."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
-from numbers import Real
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from herders.analysis.tables.account import listing
 from herders.analysis.tables.units import column_of, misfit, unit_of, without_unit
 from herders.analysis.tables.words import meaning, names_range, names_value, plain
 from herders.inputs.errors import InputError, suggest
@@ -39,8 +39,15 @@ def column_name(name: str) -> str:
     return plain(name) if plain(name) in (*MEASURES, *USUAL_COVARIATES) else name.strip()
 
 
+def covariate_names(covariates: Sequence[str] | None) -> list[str] | None:
+    """The names as the table spells them, each once. One string is taken as one name."""
+    if covariates is None:
+        return None
+    return list(dict.fromkeys(column_name(name) for name in several(covariates)))
+
+
 class Wanted:
-    """The columns to look for. With `covariates` None, those are the usual ones and the `lagged`.
+    """The columns to look for. With `covariates` None, those are the usual ones and any lagged.
 
     The user's mapping comes first, then a heading that is our own name, then an everyday one.
     Two headings that fit equally well are refused if `choosy`, and otherwise both passed over.
@@ -49,37 +56,31 @@ class Wanted:
 
     def __init__(
         self,
-        renamed: Mapping[str, str],
-        covariates: Sequence[str] | None,
-        lagged: Sequence[str],
+        columns: Mapping[str, str] | None = None,
+        covariates: Sequence[str] | None = None,
+        lag: Mapping[str, int] | None = None,
         filtered: Sequence[str] = (),
-        *,
         choosy: bool = True,
     ) -> None:
         self.choosy, self.filtered = choosy, filtered
-        listed = list(lagged if covariates is None else covariates)
-        spelled = {plain(name): name for name in listed}
-        mapped = {spelled.get(plain(name), column_name(name)): to for name, to in renamed.items()}
+        chosen = covariate_names(covariates)
+        self.lags = _spelled_as(chosen or (), lag)
+        _check_lags(self.lags, chosen)
+        listed = list(self.lags) if chosen is None else chosen
+        mapped = _spelled_as(listed, columns)
         _check_names(mapped, listed)
-        # A covariate can have the same name.
-        self.range = "none" if "range" in listed else mapped.get("range")
+        self.range = "none" if "range" in listed else mapped.get("range")  # a covariate comes first
         # The measure of a table that has only one, spread over a column for each district or year.
         self.spread = next((name for name, to in mapped.items() if to == "*"), None)
-        mapped = {name: to for name, to in mapped.items() if to != "*"}
-        usual = USUAL_COVARIATES if covariates is None else ()
         self.declined = {name for name, to in mapped.items() if to.strip().lower() == "none"}
         self.declined -= {*REQUIRED, *listed}
-        self.names = [
-            n for n in dict.fromkeys([*MEASURES, *usual, *listed]) if n not in self.declined
-        ]
-        self.renamed = {name: to for name, to in mapped.items() if name in self.names}
+        names = dict.fromkeys([*MEASURES, *(USUAL_COVARIATES if chosen is None else ()), *listed])
+        self.names = [name for name in names if name not in self.declined]
+        self.renamed = {name: to for name, to in mapped.items() if name in self.names and to != "*"}
         self.asked = {name: name for name in listed} | self.renamed
-
-    @cached_property
-    def _spellings(self) -> dict[str, str]:
-        parts = {plain(part): name for name, to in self.asked.items() for part in to.split("+")}
+        terms = {plain(term): name for name, to in self.asked.items() for term in to.split("+")}
         whole = {plain(to): name for name, to in self.asked.items()}
-        return parts | {plain(name): name for name in self.names} | whole
+        self._spellings = terms | {plain(name): name for name in self.names} | whole
 
     def meaning(self, text: str) -> str | None:
         """The column that a heading would be, or be a part of."""
@@ -101,7 +102,7 @@ class Wanted:
         ranges = [at for at in ranges if [at] not in positions.values()][:1]
         labels = {"range": ranges[0]} if ranges else {}
         for heading in self.filtered:
-            found = _find(heading, headings, place, exact=True)
+            found = find_heading(heading, headings, place)
             if len(found) == 1 and found not in (ranges, *positions.values()):
                 labels[f"--where {heading}"] = found[0]
         return labels
@@ -111,7 +112,7 @@ class Wanted:
 
         A mapping that fits no heading is passed over, as it may be meant for a joined table.
         """
-        asked = {name: _find(to, headings, place, exact=True) for name, to in self.asked.items()}
+        asked = {name: find_heading(to, headings, place) for name, to in self.asked.items()}
         taken = {at[0] for at in asked.values() if len(at) == 1}
         parts = {at for places in asked.values() for at in places}
         positions = {}
@@ -121,8 +122,9 @@ class Wanted:
                 for problem in filter(None, (misfit(name, headings[at]) for at in found)):
                     raise InputError(f"{place}: {problem}")
                 fit = [text if unit_of(text).fits(name) else "" for text in headings]
-                if not found and (own := _find(name, fit, place)) and own[0] not in taken:
-                    found = own
+                found = found or [
+                    at for at in find_heading(name, fit, place, exact=False) if at not in taken
+                ]
                 found = found or self._by_meaning(name, fit, parts, place)
             except InputError:
                 if self.choosy:
@@ -142,28 +144,24 @@ class Wanted:
         found = [at for at in found if not names_value(headings[at])] or found
         if len(found) > 1:
             one, other = (headings[at] for at in found[:2])
-            fix = "rename one" if one == other else f"choose with {column_flag(name, one)}"
+            fix = "rename one" if one == other else f"choose with {flag(name, one)}"
             raise InputError(f"{place}: both '{one}' and '{other}' could be the {name}; {fix}")
         return found
 
 
-def flag(option: str, name: str, value: str) -> str:
+def flag(name: str, value: str, option: str = "--column") -> str:
     """A flag such as --column count=Nt, fit to type."""
     text = f"{name}={value}"
     is_bare = text.replace("=", "_").replace("+", "_").isidentifier()
     return f"{option} {text}" if is_bare else f'{option} "{text}"'
 
 
-def column_flag(name: str, heading: str) -> str:
-    return flag("--column", name, heading)
-
-
-def _find(asked: str, headings: Sequence[str], place: str, *, exact: bool = False) -> list[int]:
+def find_heading(asked: str, headings: Sequence[str], place: str, exact: bool = True) -> list[int]:
     """The place of a heading, or of each term of a sum. Empty unless all are there."""
     key = plain(asked)
     found = [at for at, text in enumerate(headings) if text and plain(text) == key]
     if "+" in asked and not any("+" in headings[at] for at in found):
-        terms = [_find(term.strip(), headings, place, exact=True) for term in asked.split("+")]
+        terms = [find_heading(term.strip(), headings, place) for term in asked.split("+")]
         places = [at for term in terms for at in term] if all(terms) else []
         if len(set(places)) < len(places):
             raise InputError(f"{place}: '{asked}' adds a column twice; name each once")
@@ -176,8 +174,22 @@ def _find(asked: str, headings: Sequence[str], place: str, *, exact: bool = Fals
     return found
 
 
-def is_among(asked: str, headings: Sequence[str], place: str) -> bool:
-    return bool(_find(asked, headings, place, exact=True))
+def _spelled_as(covariates: Sequence[str], by_name: Mapping[str, Any] | None) -> dict[str, Any]:
+    spelled = {plain(name): name for name in covariates}
+    return {spelled.get(plain(name), column_name(name)): to for name, to in (by_name or {}).items()}
+
+
+def _check_lags(lags: Mapping[str, int], covariates: Sequence[str] | None) -> None:
+    for name, years in lags.items():
+        if not isinstance(years, Integral) or not 0 <= int(years) <= LONGEST_LAG:
+            raise InputError(f"--lag {name}={years}: give whole years, from 0 to {LONGEST_LAG}")
+        if name in MEASURES:
+            raise InputError(
+                f"--lag {name}: only a covariate can be lagged; for a harvest that follows its "
+                "row's count, add --harvest-after-count"
+            )
+        if covariates is not None and name not in covariates:
+            raise InputError(f"--lag {name}: that is not among the --covariates; list it there")
 
 
 def _check_names(renamed: Mapping[str, str], covariates: Sequence[str]) -> None:
@@ -205,13 +217,10 @@ def why_absent(name: str, asked: str | None, headings: Sequence[str]) -> str:
         for text in headings:
             if meaning(unit_of(text).rest) == name and (problem := misfit(name, text)):
                 return f"no column '{name}': {problem}"
-        listed = ", ".join(texts[:12]) + (", ..." if len(texts) > 12 else "")
         fix = f"say which it is with --column {name}=HEADING"
-        unnamed = {*map(column_of, texts)} <= {None, *KEYS}
-        spread = (
-            ', or "count=*" if all the numbers are counts' if name == "count" and unnamed else ""
-        )
-        return f"no column '{name}' among {listed}; {fix}{spread}"
+        if name == "count" and {*map(column_of, texts)} <= {None, *KEYS}:
+            fix += ', or "count=*" if all the numbers are counts'
+        return f"no column '{name}' among {listing(texts, 12)}; {fix}"
     known = {*map(plain, headings)}
     fitting = [text for text in texts if not misfit(name, text) and column_of(text) in (None, name)]
     term = next((term.strip() for term in asked.split("+") if plain(term) not in known), asked)

@@ -1,40 +1,31 @@
 """Columns from several files, matched by district and year, with covariates lagged."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import pandas as pd
 
-from herders.analysis.tables.cells import ONE_SERIES, listing, name_rows
+from herders.analysis.tables.account import listing, name_rows
+from herders.analysis.tables.cells import ONE_SERIES
 from herders.analysis.tables.columns import KEYS, LONGEST_LAG, SLAUGHTER
-from herders.analysis.tables.one_file import Part, checked, in_order
+from herders.analysis.tables.one_file import Part, in_order
 from herders.analysis.tables.totals import find_totals
 from herders.analysis.tables.where import Condition
-from herders.analysis.tables.words import plain
 from herders.inputs.errors import InputError
 
 
-def without_totals(parts: Sequence[Part], keep: Sequence[str]) -> list[Part]:
-    """The parts checked, and with districts spelled alike. One verdict on totals holds for all."""
+def totals_of(parts: Sequence[Part], keep: Sequence[str]) -> set[str]:
+    """The folded names of the districts that add up others, by the values of all the files."""
     spelling: dict[str, str] = {}
     tables, given = [], set[str]()
     for part in parts:
-        if "district" in _keys(part) and {*part.data.district} != {ONE_SERIES}:
+        if "year" in part.layout.positions and {*part.districts} != {ONE_SERIES}:
             names = [spelling.setdefault(name.casefold(), name) for name in part.data.district]
             new = [name for name in part.measures if name not in given]
             tables.append(part.data[["year", *new]].assign(district=names))
             given |= {*new}
-    totals = set[str]()
-    if tables:
-        totals = find_totals(pd.concat(tables, ignore_index=True), keep, parts[0].layout.account)
-    folded = {name.casefold() for name in totals}
-    if (own := {name.casefold() for name in parts[0].data.district}) <= folded:
-        folded -= own
-    main, *others = (
-        checked(part, {name for name in part.districts if name.casefold() in folded})
-        for part in parts
-    )
-    return [main, *(_matched(part, main) for part in others)]
+    totals = find_totals(pd.concat(tables), keep, parts[0].account) if tables else set()
+    own = {name.casefold() for name in parts[0].data.district}
+    return totals - own if own <= totals else totals
 
 
 def joined(
@@ -46,22 +37,22 @@ def joined(
     """
     data = parts[0].data[["row", *KEYS]]
     for part in parts[1:]:
+        _spell_alike(part, parts[0])
         data = _with_years_of(part, data)
     values: dict[str, pd.Series] = {}
     origins, owners = {}, {}
     for part in parts:
-        for name in (*part.measures, *{"range"}.intersection(part.layout.labels)):
+        for name in (name for name in part.layout.columns if name not in KEYS):
             value, origin = _looked_up(part, name, data, lag.get(name, 0))
             if name not in values:
                 values[name], origins[name], owners[name] = value, origin, part
                 continue
-            for at in data.index[(values[name] != value) & values[name].notna() & value.notna()][
-                :1
-            ]:
-                raise part.layout.account.error(
+            differs = (values[name] != value) & values[name].notna() & value.notna()
+            for at in data.index[differs][:1]:
+                raise part.account.error(
                     origin[at],
                     f"{name} is {_shown(value[at])}, but {_shown(values[name][at])} in "
-                    f"{owners[name].layout.account.source}; correct or remove one of them",
+                    f"{owners[name].account.source}; correct or remove one of them",
                 )
             values[name] = values[name].where(values[name].notna(), value)
     return data.assign(**values), pd.DataFrame(origins), owners
@@ -76,6 +67,8 @@ def _looked_up(
 ) -> tuple[pd.Series, pd.Series]:
     """A part's value for each district and year of `data`, and the row that it stands in."""
     origin = part.origins.get(name, part.data.row)
+    if not lag and part.data.district.equals(data.district) and part.data.year.equals(data.year):
+        return part.data[name], origin
     given = part.data[_keys(part)].assign(value=part.data[name], origin=origin)
     found = data[list(KEYS)].assign(year=data.year - lag).merge(given, "left", on=_keys(part))
     return found.value, found.origin.fillna(data.row).astype(int)
@@ -83,25 +76,20 @@ def _looked_up(
 
 def kept_rows(data: pd.DataFrame, parts: Sequence[Part], where: Sequence[Condition]) -> pd.Series:
     """The rows of the joined table that meet every condition, in each file that has its column."""
-    ours = {plain(to): name for part in parts for name, to in part.layout.columns.items()}
     kept = pd.Series(True, data.index)
-    for condition in where:
-        sources = [part for part in parts if condition.label in part.data]
-        columns = [_looked_up(part, condition.label, data)[0] for part in sources]
-        if not columns:
-            columns = [data[ours.get(plain(condition.heading), plain(condition.heading))]]
-            condition.require(columns[0].dropna())
+    for one in where:
+        columns = [_looked_up(part, one.label, data)[0] for part in parts if one.label in part.data]
+        if one.column:
+            columns = [data[one.column]]
+            one.require(data[one.column].dropna())
         cells = pd.concat(columns, axis=1, ignore_index=True)
         if (blank := kept & cells.isna().all(axis=1)).any():
-            parts[0].layout.account.warnings.append(
-                f"Left out {name_rows(data.row[blank])}, with no {condition.heading} for --where "
-                "to go by. If they belong, fill it in."
-            )
-        kept &= ~blank & (cells.apply(condition.holds) | cells.isna()).all(axis=1)
+            lost = f"{name_rows(data.row[blank])}, with no {one.heading} for --where to go by"
+            parts[0].account.warn(f"Left out {lost}. If they belong, fill it in.")
+        kept &= ~blank & (cells.apply(one.holds) | cells.isna()).all(axis=1)
     if not kept.any():
-        raise InputError(
-            f"--where: there is no row where {' and '.join(map(str, where))}; ask for less"
-        )
+        asked = " and ".join(map(str, where))
+        raise InputError(f"--where: there is no row where {asked}; ask for less")
     return kept
 
 
@@ -113,7 +101,7 @@ def _with_years_of(part: Part, data: pd.DataFrame) -> pd.DataFrame:
     both = pd.concat([data, more[more.district.isin(data.district)]], ignore_index=True)
     both = both.drop_duplicates(list(KEYS))
     if added := len(both) - len(data):
-        part.layout.account.notes.append(f"It adds {added} rows, which keep its row numbers.")
+        part.account.note(f"It adds {added} rows, which keep its row numbers.")
     return in_order(both)
 
 
@@ -127,15 +115,15 @@ def _keys(part: Part) -> list[str]:
     return [*keys, "year"] if "year" in part.layout.positions else keys
 
 
-def _matched(part: Part, main: Part) -> Part:
-    """The part with its districts spelled as in the main table."""
-    account, first = part.layout.account, main.layout.account.source
+def _spell_alike(part: Part, main: Part) -> None:
+    """Spell a part's districts as the main table does."""
+    account, first = part.account, main.account.source
     ours, theirs = list(main.data.district.unique()), list(part.data.district.unique())
     in_reach = part.data.year.between(main.data.year.min() - LONGEST_LAG, main.data.year.max() + 1)
     if "year" in _keys(part) and not in_reach.any():
         raise InputError(f"{account.source}: has none of the years of {first}; write them alike")
     if "district" not in _keys(part):
-        return part
+        return
     if ONE_SERIES in (*ours, *theirs) and len(ours) == len(theirs) == 1:
         spelling = {theirs[0]: ours[0]}
     elif [ONE_SERIES] in (ours, theirs):
@@ -153,8 +141,7 @@ def _matched(part: Part, main: Part) -> Part:
             f"({listing(ours, 3)}); spell them alike"
         )
     if strangers := [name for name in theirs if name not in spelling]:
-        account.warnings.append(f"Left out {listing(strangers)}, not found in {first}.")
+        account.warn(f"Left out {listing(strangers)}, not found in {first}.")
     if lacking := sorted({*ours} - {*spelling.values()}):
-        account.warnings.append(f"It has nothing for {listing(lacking)}; check the spelling.")
-    names = part.data.district.map(lambda name: spelling.get(name, name))
-    return replace(part, data=part.data.assign(district=names))
+        account.warn(f"It has nothing for {listing(lacking)}; check the spelling.")
+    part.data = part.data.assign(district=[spelling.get(name, name) for name in part.data.district])

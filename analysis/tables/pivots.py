@@ -2,21 +2,13 @@
 
 from collections.abc import Iterator
 
+from herders.analysis.tables import words
 from herders.analysis.tables.account import Account
 from herders.analysis.tables.columns import KEYS, Wanted
-from herders.analysis.tables.stacks import Grid, Stack, has_numbers
+from herders.analysis.tables.stacks import Grid, Stack
 from herders.analysis.tables.units import is_unit, unit_of
-from herders.analysis.tables.words import (
-    is_remark,
-    mentions_total,
-    names_measure,
-    names_place,
-    names_unit,
-    names_value,
-    plain,
-    subject,
-)
-from herders.analysis.tables.years import date_year, heads_years, split_year
+from herders.analysis.tables.words import plain, subject
+from herders.analysis.tables.years import date_year, has_numbers, heads_years, split_year
 from herders.inputs.files.numbers import is_missing
 
 # Each column of values → the district, year or measure that its headings give it.
@@ -30,6 +22,8 @@ class Pivot:
         self.stack, self.wanted, self.account, self.name = stack, wanted, account, name
         self.meanings = [wanted.meaning(text) for text in stack.headings]
         self.rows = [(number, dict(enumerate(cells))) for number, cells in self._within_headings()]
+        self.as_text = {at for at, text in enumerate(stack.headings) if wanted.is_label(text)}
+        self.unit_at = self._unit_column()
         self.texts: dict[int, set[str]] = {}  # of each column, as far as it holds no numbers
         self.numeric: set[int] = set()
 
@@ -44,34 +38,27 @@ class Pivot:
         labels = self._column_labels(keys)
         if not labels:
             return plain_grid
-        taken = (*self.numeric, *keys.values(), *labels, self._unit_column())
+        taken = (*self.numeric, *keys.values(), *labels, self.unit_at)
         others = [at for at in self.texts if at not in taken]
         if "district" not in {*keys, *next(iter(labels.values())), *self.wanted.declined}:
-            places = [at for at in others if names_place(self.stack.headings[at])]
+            places = [at for at in others if words.names_place(self.stack.headings[at])]
             varying = [at for at in others if len(self.texts[at]) > 1]
-            if len(varying) > 1:
-                varying = [
-                    at for at in varying if not self.wanted.is_label(self.stack.headings[at])
-                ]
+            varying = [at for at in varying if at not in self.as_text or len(varying) == 1]
             if len(found := places or varying) == 1:
                 keys["district"] = at = found[0]
                 column = repr(self.stack.headings[at]) if self.stack.headings[at] else at + 1
-                self._note(f"Took the districts from column {column}.")
+                self.account.note(f"Took the districts from column {column}.")
         return self._melted(dict(sorted(keys.items(), key=lambda key: key[1])), labels)
 
     def _titled_headings(self) -> list[str]:
         """The headings. A bare "Number" is of whatever the title says, if that names a measure."""
         headings, lone = self.stack.headings, self._lone_measure()
-        bare = [text for text in headings if names_value(text)]
+        bare = [text for text in headings if words.names_value(text)]
         named = {self.wanted.meaning(text) for text in headings if text not in bare}
         mapped = {*map(plain, bare)} & {*map(plain, self.wanted.asked.values())}
         if len(bare) != 1 or mapped or self.wanted.meaning(lone) in {None, *named}:
             return headings
         return headings if named - {None, *KEYS} else [lone if t in bare else t for t in headings]
-
-    def _note(self, note: str) -> None:
-        if note not in self.account.notes:  # as it is of each table in a stack
-            self.account.notes.append(note)
 
     def _within_headings(self) -> Iterator[tuple[int, list[str]]]:
         width = len(self.stack.headings)
@@ -95,16 +82,16 @@ class Pivot:
         measures = [
             plain(text)
             for text, name in zip(headings, self.meanings, strict=True)
-            if name not in (None, *KEYS) and not names_value(text)
+            if name not in (None, *KEYS) and not words.names_value(text)
         ]
         has_banner = sum(map(bool, self.stack.banner)) > 1
         repeated = has_banner and len(set(measures)) < len(measures)
-        listed = any(map(names_measure, headings)) and len(measures) == 1
+        listed = any(map(words.names_measure, headings)) and len(measures) == 1
         return "year" in self.meanings and bool(measures) and not repeated and not listed
 
     def _survey(self) -> None:
         for _, cells in self.rows:
-            if has_numbers(list(cells.values())):
+            if has_numbers(cells.values()):
                 for at, cell in cells.items():
                     if has_numbers([cell]):
                         self.numeric.add(at)
@@ -118,26 +105,24 @@ class Pivot:
             return len({*map(self.wanted.meaning, self.texts[at])} - {None, *KEYS})
 
         free = [at for at in self.texts if at not in self.numeric and self.meanings[at] not in KEYS]
-        named = [at for at in free if names_measure(self.stack.headings[at])]
+        named = [at for at in free if words.names_measure(self.stack.headings[at])]
         named = [at for at in named if known(at) or "count" not in self.meanings]
         return max(named or [at for at in free if known(at)], key=known, default=None)
 
-    def _unit_column(self) -> int | None:
-        """The column that gives the unit of each row's values."""
-        named = [at for at, text in enumerate(self.stack.headings) if names_unit(text)]
+    def _unit_column(self) -> int:
+        """The column that gives the unit of each row's values, or -1."""
+        named = [at for at, text in enumerate(self.stack.headings) if words.names_unit(text)]
         units = (at for at in named if any(is_unit(cells.get(at, "")) for _, cells in self.rows))
-        return next(units, None)
+        return next(units, -1)
 
     def _column_labels(self, keys: dict[str, int]) -> Labels:
         headings = self.stack.headings
         free = [at for at in range(len(headings)) if at not in keys.values() and headings[at]]
         if "year" not in keys:
             return self._years_across(free)
-        unit = self._unit_column()
-        free = [at for at in free if at in self.numeric and at != unit]
-        free = [at for at in free if not self.wanted.is_label(headings[at])]
+        free = [at for at in free if at in self.numeric - self.as_text - {self.unit_at}]
         if "measure" in keys:
-            values = [at for at in free if names_value(headings[at])]
+            values = [at for at in free if words.names_value(headings[at])]
             free = values or [at for at in free if self.meanings[at] in (None, "count")]
             if len(free) == 1:
                 return {free[0]: {}}
@@ -202,27 +187,23 @@ class Pivot:
                 headings.append(text)
             return places[key]
 
-        lone, unit_at = self._lone_measure(), self._unit_column()
+        lone = self._lone_measure()
         dated = all(date_year(label.get("year", "")) for label in labels.values())
         unnamed = lone == f"{self.name} values" and "measure" not in {*keys, *across}
         if dated and unnamed and not self.stack.above:
-            self._note("Took the values for counts, as each is of one day.")
+            self.account.note("Took the values for counts, as each is of one day.")
             lone = "count"
         beside = {
             at: place(text)
             for at, text in enumerate(own)
-            if text and at not in labels and at != unit_at and text not in headings[:2]
-            if at not in keys.values() or self.wanted.is_label(text)
+            if text not in ("", *headings[:2]) and at not in labels and at != self.unit_at
+            if at not in keys.values() or at in self.as_text
         }
-        read = {
-            at: to
-            for at, to in beside.items()
-            if self.meanings[at] or self.wanted.is_label(own[at])
-        }
+        read = {at: to for at, to in beside.items() if self.meanings[at] or at in self.as_text}
         records = []
         for number, cells, found in self._with_keys(keys, labels):
             shared = {to: cells[at] for at, to in read.items() if cells.get(at)}
-            unit = "" if unit_at is None else cells.get(unit_at, "")
+            unit = cells.get(self.unit_at, "")
             for at in range(len(cells)):
                 if at in labels:
                     label = labels[at] | found
@@ -232,7 +213,7 @@ class Pivot:
                     records.append((number, shared | record))
         shape = [f"a column for each {key}" for key in KEYS if key in across]
         shape += ["a row for each measure"] if "measure" in keys else []
-        self._note(f"The table has {' and '.join(shape)}.")
+        self.account.note(f"The table has {' and '.join(shape)}.")
         return Grid(self.stack.number, headings, records, scattered=True)
 
     def _with_keys(
@@ -251,12 +232,12 @@ class Pivot:
                 above = found
             blank = [name for name in found if not found[name]]
             numbers = sum(has_numbers([cell]) for at, cell in cells.items() if at in labels)
-            if not has_values or (is_remark(cells[0]) and numbers < 2):
+            if not has_values or (words.is_remark(cells[0]) and numbers < 2):
                 if has_values or blank or len(cells) == 1:
                     self.account.leave_out(number, "remarks")
             elif not blank:
                 yield number, cells, found
-            elif any(map(mentions_total, cells.values())):
+            elif any(map(words.mentions_total, cells.values())):
                 self.account.leave_out(number, "totals")
-            elif has_numbers(list(cells.values())):
+            elif has_numbers(cells.values()):
                 raise self.account.error(number, f"the {blank[0]} is blank; fill it in")

@@ -1,21 +1,14 @@
 """The tables on a sheet: where the headings stand, and the rows under each row of them."""
 
-import itertools
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
+from herders.analysis.tables import years
 from herders.analysis.tables.columns import KEYS, Wanted
 from herders.analysis.tables.units import is_unit, unit_of
 from herders.analysis.tables.words import plain
-from herders.analysis.tables.years import (
-    heads_years,
-    number_in,
-    run_like_years,
-    split_year,
-    year_of,
-)
+from herders.analysis.tables.years import has_numbers
 from herders.inputs.files.numbers import is_missing, readings
 from herders.inputs.files.tables import Row
 
@@ -57,10 +50,6 @@ class Grid:
         return [cells.get(at, "") for _, cells in self.records]
 
 
-def has_numbers(cells: Sequence[str]) -> bool:
-    return any(number_in(cell) is not None for cell in cells)
-
-
 def find_stacks(rows: list[Row], wanted: Wanted) -> list[Stack]:
     """The sheet's tables, from the top. There is at least one."""
     starts = [_first_headings(rows, wanted)]
@@ -75,7 +64,7 @@ def find_stacks(rows: list[Row], wanted: Wanted) -> list[Stack]:
         if is_new and any(has_numbers(below) for _, below in rows[index + 1 : index + 5]):
             starts.append(index)
     tops = [0]
-    for before, start in itertools.pairwise(starts):
+    for before, start in pairwise(starts):
         top = start
         while top > before + 1 and not has_numbers(rows[top - 1][1]):
             top -= 1
@@ -114,9 +103,9 @@ def _heads_alike(cells: list[str], headings: list[str], wanted: Wanted) -> bool:
 
 def _is_across(cells: list[str], wanted: Wanted) -> bool:
     """Whether a row heads a column for each year. Beside a `year`, "area 2005" is a covariate."""
-    if not heads_years(cells):
+    if not years.heads_years(cells):
         return False
-    others = [wanted.meaning(cell) for cell in cells if cell and year_of(cell) is None]
+    others = [wanted.meaning(cell) for cell in cells if cell and years.year_of(cell) is None]
     return "year" not in others or set(others) <= {*KEYS}
 
 
@@ -185,12 +174,8 @@ def _has_row_names(headings: list[str], rows: list[Row], wanted: Wanted) -> bool
         return False
     for at, text in enumerate(headings):
         if wanted.meaning(text) == "year":
-            years = [cells[at + 1] for cells in longer]
-            return run_like_years(years) or (len(set(years)) == 1 and bool(split_year(years[0])[0]))
-    return _is_across(headings, wanted) and not readings(
-        longer[0][len(headings) - _years_in(headings)]
-    )
-
-
-def _years_in(headings: list[str]) -> int:
-    return sum(any(map(str.isdigit, text)) for text in headings)
+            shifted = [cells[at + 1] for cells in longer]
+            one_year = len(set(shifted)) == 1 and bool(years.split_year(shifted[0])[0])
+            return years.run_like_years(shifted) or one_year
+    years_across = sum(any(map(str.isdigit, text)) for text in headings)
+    return _is_across(headings, wanted) and not readings(longer[0][len(headings) - years_across])

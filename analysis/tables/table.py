@@ -2,37 +2,22 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from herders.analysis.tables.absent import check_unhunted, note_absent
-from herders.analysis.tables.cells import ONE_SERIES, Signs, listing, name_rows
+from herders.analysis.tables.account import listing, name_rows
+from herders.analysis.tables.cells import ONE_SERIES, Signs
 from herders.analysis.tables.checks import check_harvest, unlikely_units
-from herders.analysis.tables.columns import (
-    KEYS,
-    MEASURES,
-    SLAUGHTER,
-    Wanted,
-    several,
-)
-from herders.analysis.tables.joining import joined, kept_rows, without_totals
-from herders.analysis.tables.one_file import Layout, Part, read_part
-from herders.analysis.tables.request import (
-    Unread,
-    check_columns,
-    check_conditions,
-    check_districts,
-    columns_wanted,
-    open_sheet,
-    other_sheets,
-    split_sheet,
-)
-from herders.analysis.tables.request import covariate_names as covariate_names
+from herders.analysis.tables.columns import KEYS, MEASURES, SLAUGHTER, Wanted, several
+from herders.analysis.tables.joining import joined, kept_rows, totals_of
+from herders.analysis.tables.layout import Layout, Unread, check_columns, other_sheets
+from herders.analysis.tables.one_file import Part
 from herders.analysis.tables.typos import likely_typos
-from herders.analysis.tables.where import Where, conditions
-from herders.analysis.tables.words import plain
+from herders.analysis.tables.where import Condition, Where, conditions
 from herders.inputs.errors import InputError, suggest
 from herders.inputs.files.numbers import DECIMAL_MARKS
 
@@ -114,75 +99,83 @@ def read_field_table(
         raise InputError(f"--decimal {decimal}: {suggest(str(decimal), DECIMAL_MARKS)}")
     if dash not in (None, *_DASHES):
         raise InputError(f"--dash {dash}: {suggest(str(dash), _DASHES)}")
-    asked = conditions(where)
-    wanted, lags = columns_wanted(columns, covariates, lag, asked)
-    layouts = [Layout.of(*open_sheet(source, encoding, sheet), wanted)]
-    layouts += [Layout.of(*open_sheet(other, encoding), wanted) for other in several(join)]
-    layouts += other_sheets(source, layouts, wanted, bool(sheet or split_sheet(source)[1]))
-    check_columns(layouts, wanted)
-    check_conditions(layouts, asked)
-
-    signs = Signs(mark, dash, tuple(map(str, several(missing))), harvest_after_count)
     kept, unwanted = ([str(name).casefold() for name in several(x)] for x in (keep, leave_out))
-    parts = [read_part(layout, signs, kept, unwanted, asked) for layout in layouts]
-    check_districts(parts, {"--keep": kept, "--leave-out": unwanted})
-    by_district = {"district", *(plain(layout.columns.get("district", "")) for layout in layouts)}
-    named = [name for one in asked if plain(one.heading) in by_district for name in one.values]
-    parts = without_totals(parts, kept + [name.casefold() for name in named])
-    data, origins, owners = joined(parts, lags)
-    data = data[
-        ["row", *(name for name in dict.fromkeys([*wanted.names, "range"]) if name in data)]
-    ]
-    notes = [f"Lagged {name} by {n} year{'s' * (n != 1)}." for name, n in lags.items()]
+    signs = Signs(
+        mark, dash, tuple(map(str, several(missing))), harvest_after_count, kept, unwanted
+    )
+    asked = conditions(where)
+    wanted = Wanted(columns, covariates, lag, [condition.heading for condition in asked])
+    layouts = [Layout(source, wanted, encoding, sheet)]
+    layouts += [Layout(other, wanted, encoding) for other in several(join)]
+    layouts += other_sheets(layouts, wanted)
+    check_columns(layouts, wanted)
+    asked = [condition.located(layouts) for condition in asked]
+
+    parts = _checked_parts(layouts, signs, asked)
+    data, origins, owners = joined(parts, wanted.lags)
+    data = data.filter(dict.fromkeys(["row", *wanted.names, "range"])).copy()
+    notes = [f"Lagged {name} by {n} year{'s' * (n != 1)}." for name, n in wanted.lags.items()]
     notes += _fill_constants(data)
     inside = kept_rows(data, parts, asked)
     notes += _note_gaps(data[inside])
-    for part in parts:
-        own = part.data[part.data.district.isin([ONE_SERIES, *data.district[inside].unique()])]
-        for name in part.measures:
-            values = own[[*KEYS, name]].assign(row=part.origins[name][own.index])
-            part.layout.account.warnings += likely_typos(values)
-    for name, warning in unlikely_units(data[inside], origins):
-        owners[name].layout.account.warnings.append(warning)
+    _warn_of_values(data[inside], parts, origins, owners)
     if harvest_after_count:
         notes.append("Moved each row's harvest to the next year, as it follows the row's count.")
         for column in data.columns.intersection(SLAUGHTER):
             data[column] = year_before(data, column)
     if "harvest" in data:
         rows = origins.harvest.shift(int(harvest_after_count), fill_value=0)
-        account = owners["harvest"].layout.account
-        check_harvest(data.assign(row=rows), year_before(data, "count"), account)
+        check_harvest(data.assign(row=rows), year_before(data, "count"), owners["harvest"].account)
     elif "harvest" not in wanted.declined:
         check_unhunted(data, layouts)
     outside = data[~data.district.isin(data.district[inside])].reset_index(drop=True)
     if asked:
-        notes.insert(0, f"Kept the rows in which {' and '.join(map(str, asked))}.")
-    if len(outside):
-        notes.insert(1, f"That leaves out the districts {listing(outside.district.unique())}.")
-    return replace(_described(data[inside].reset_index(drop=True), parts, notes), outside=outside)
+        others = f". That leaves out {listing(outside.district.unique())}" if len(outside) else ""
+        notes.insert(0, f"Kept the rows in which {' and '.join(map(str, asked))}{others}.")
+    return _described(data[inside].reset_index(drop=True), outside, parts, notes)
 
 
-def guess_columns(
-    source: Unread,
-    *,
-    columns: Mapping[str, str] | None = None,
-    covariates: Sequence[str] | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
-    **_: Any,
-) -> tuple[list[str], dict[str, str]]:
+def guess_columns(source: Unread, **reading: Any) -> tuple[list[str], dict[str, str]]:
     """A table's `headings` and `columns`, even if a needed column is missing or in doubt."""
-    saved = open_sheet(source, encoding, sheet)
+    saved = reading.get("encoding"), reading.get("sheet")
     try:
-        layout = Layout.of(*saved, columns_wanted(columns, covariates, None)[0])
+        layout = Layout(source, Wanted(reading.get("columns"), reading.get("covariates")), *saved)
     except InputError:
-        layout = Layout.of(*saved, Wanted({}, None, [], choosy=False))
-    return [text for text in layout.grid.headings if text], layout.columns
+        layout = Layout(source, Wanted(choosy=False), *saved)
+    return [text for text in layout.headings if text], layout.columns
+
+
+def _checked_parts(layouts: list[Layout], signs: Signs, asked: list[Condition]) -> list[Part]:
+    parts = [Part(layout, signs, asked) for layout in layouts]
+    known = dict.fromkeys(name.casefold() for part in parts for name in part.districts)
+    for flag, names in (("--keep", signs.keep), ("--leave-out", signs.leave_out)):
+        for name in (name for name in names if name not in known):
+            raise InputError(f"{flag} {name}: no such district; {suggest(name, known)}")
+    named = [name.casefold() for one in asked if one.column == "district" for name in one.values]
+    totals = totals_of(parts, signs.keep + named)
+    for part in parts:
+        part.check(totals)
+    return parts
+
+
+def _warn_of_values(
+    data: pd.DataFrame, parts: list[Part], origins: pd.DataFrame, owners: dict[str, Part]
+) -> None:
+    """Typing errors are sought in each file, before any lag, and units in the joined table."""
+    for part in parts:
+        own = part.data[part.data.district.isin([ONE_SERIES, *data.district.unique()])]
+        for name in part.measures:
+            part.account.warnings += likely_typos(
+                own.assign(row=part.origins[name][own.index]), name
+            )
+    for name, warning in unlikely_units(data, origins):
+        owners[name].account.warn(warning)
 
 
 def year_before(data: pd.DataFrame, column: str) -> pd.Series:
     """Each row's value of `column` one year earlier, or NaN after a gap."""
-    follows = (data.district == data.district.shift()) & (data.year == data.year.shift() + 1)
+    district, year = data.district.to_numpy(), data.year.to_numpy()
+    follows = (district == np.roll(district, 1)) & (year == np.roll(year, 1) + 1)
     return data[column].shift().where(follows)
 
 
@@ -210,25 +203,23 @@ def _note_gaps(data: pd.DataFrame) -> list[str]:
     return notes
 
 
-def _described(data: pd.DataFrame, parts: Sequence[Part], last_notes: list[str]) -> FieldTable:
-    layouts = [part.layout for part in parts]
-    main, districts = layouts[0], data.district.nunique()
+def _described(
+    data: pd.DataFrame, outside: pd.DataFrame, parts: Sequence[Part], last_notes: list[str]
+) -> FieldTable:
+    main, districts = parts[0].layout, data.district.nunique()
     notes = [
         f"Read {len(data):,} rows for {districts:,} district{'s' if districts > 1 else ''}, "
         f"{data.year.min()} to {data.year.max()}, from {main.sheet.detected}.",
         *parts[0].notes(),
     ]
-    absent, warnings = note_absent(data, layouts)
+    absent, warnings = note_absent(data, [part.layout for part in parts])
     warnings += main.account.warnings
-    columns = main.columns
+    columns = dict(main.columns)
     for part in parts[1:]:
-        account = part.layout.account
-        notes.append(
-            f"Joined {account.source}, {part.layout.sheet.detected}. " + " ".join(part.notes())
-        )
-        warnings += [f"{account.source}: {warning}" for warning in account.warnings]
+        source = part.account.source
+        notes.append(f"Joined {source}, {part.layout.sheet.detected}. {' '.join(part.notes())}")
+        warnings += [f"{source}: {warning}" for warning in part.account.warnings]
         columns |= {name: to for name, to in part.layout.columns.items() if name not in KEYS}
-    headings = dict.fromkeys(text for layout in layouts for text in layout.grid.headings if text)
-    return FieldTable(
-        data, main.account.source, notes + absent + last_notes, warnings, list(headings), columns
-    )
+    headings = [*dict.fromkeys(text for part in parts for text in part.layout.headings if text)]
+    notes += absent + last_notes
+    return FieldTable(data, main.account.source, notes, warnings, headings, columns, outside)

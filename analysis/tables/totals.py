@@ -15,11 +15,12 @@ _REACH = 300  # districts between a subtotal and its furthest member
 _FEW = 12  # districts, among which every combination is tried
 _DIGITS = 10  # that must agree before a sum with no such label is more than chance
 _AGREEING = 0.6  # of its values, as a total can include some that are withheld
+_AGREEING_IN_ONE = 0.9  # of its counts alone, or of its harvests alone
 _NO_PLACE = words("total totals totalt subtotal")
 
 
 def find_totals(data: pd.DataFrame, keep: Collection[str], account: Account) -> set[str]:
-    """The districts that add up others. `keep` has the folded names of true ones."""
+    """The folded names of the districts that add up others. `keep` has those of true ones."""
     if data.district.nunique() < 2:
         return set()
     names, values = _series(data)
@@ -34,39 +35,28 @@ def find_totals(data: pd.DataFrame, keep: Collection[str], account: Account) -> 
         values[index], rest = 0, rest - own
         labelled = mentions_total(name)
         near = values[max(index - _REACH, 0) : index + _REACH]
-        fewest = 1 if labelled and has_regions else 2
-        if _adds_up(own, near, rest, labelled, fewest):
-            if not labelled and name not in totals:
-                account.warnings.append(
-                    f"Left out '{name}', as it is the sum of other districts. If it is a district "
-                    f'itself, add --keep "{name}".'
-                )
-        elif not (labelled and _taken_on_trust(name, own, values, rest, account)):
-            if not labelled and _adds_up_in_part(own, near, rest, measures):
-                account.warnings.append(
-                    f"Kept '{name}' as a district, though its counts or harvests are the sum of "
-                    f'other districts\'. If it is a total, add --leave-out "{name}".'
-                )
+        if _adds_up(own, near, rest, 1 if labelled and has_regions else 2, labelled):
+            is_sum, doubt = True, "" if labelled else "as it is the sum of other districts"
+        elif labelled and _is_larger_total(name, own, values, rest):
+            is_sum, doubt = True, "as a total, though the districts do not add up to it"
+        elif labelled:
+            is_sum, doubt = False, "as the others do not add up to it"
+        else:
+            each = [np.s_[..., at::measures] for at in range(measures)]
+            partly = any(_adds_up(own[one], near[one], rest[one], strict=False) for one in each)
+            is_sum, doubt = (
+                False,
+                "though its counts or harvests add up from other districts" if partly else "",
+            )
+        if is_sum and doubt:
+            account.warn(f"Left out '{name}', {doubt}. If it is a district, add --keep \"{name}\".")
+        elif doubt:
+            account.warn(f"Kept '{name}', {doubt}. If it is a total, add --leave-out \"{name}\".")
+        if is_sum:
+            totals.add(name.casefold())
+        else:
             values[index], rest = own, rest + own
-            continue
-        totals.add(name)
     return totals
-
-
-def _unlike(own: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """Which are no fixed multiple of `own`.
-
-    Where one figure was shared out by area, a sum that fits by chance in one year fits in all.
-    """
-    return np.ptp(others / own, axis=1) > 2 / own.min()  # more than by rounding
-
-
-def _adds_up_in_part(own: np.ndarray, others: np.ndarray, rest: np.ndarray, measures: int) -> bool:
-    """Whether the counts alone, or the harvests alone, are those of a total."""
-    return any(
-        _adds_up(own[at::measures], others[:, at::measures], rest[at::measures], False, 2, True)
-        for at in range(measures)
-    )
 
 
 def _series(data: pd.DataFrame) -> tuple[list[str], np.ndarray]:
@@ -75,9 +65,7 @@ def _series(data: pd.DataFrame) -> tuple[list[str], np.ndarray]:
     years = {year: at for at, year in enumerate(data.year.value_counts().index[:_MOST_YEARS])}
     series: dict[str, list[np.ndarray]] = {}
     names, rows = [], []
-    for name, year, values in zip(
-        data.district.tolist(), data.year.tolist(), measures, strict=True
-    ):
+    for name, year, values in zip(data.district, data.year, measures, strict=True):
         if year not in years:
             continue
         given, own = ~np.isnan(values), series.setdefault(name, [])
@@ -96,11 +84,15 @@ def _adds_up(
     own: np.ndarray,
     others: np.ndarray,
     rest: np.ndarray,
-    labelled: bool,
-    fewest: int,
-    in_part: bool = False,
+    fewest: int = 2,
+    labelled: bool = False,
+    strict: bool = True,
 ) -> bool:
-    """Whether `own` is the sum of all the others, of a run of them, or of any few."""
+    """Whether `own` is the sum of all the others, of a run of them, or of any few.
+
+    Where one figure was shared out by area, a sum that fits by chance in one year fits in all. So
+    if `strict`, some districts that are all in proportion to `own` prove nothing.
+    """
     filled = own > 0
     own = own[filled]
     if not labelled and np.log10(np.unique(own)).sum() < _DIGITS:
@@ -113,8 +105,8 @@ def _adds_up(
     # Beside each value stands whether it is above 0, so that a sum also counts its members.
     near = np.hstack([near, near > 0])
     sums = [np.hstack([rest[filled], near[:, len(own) :].sum(axis=0)])[None]]
-    if not labelled and not in_part:
-        near = near[_unlike(own, near[:, : len(own)])]
+    if strict and not labelled:
+        near = near[np.ptp(near[:, : len(own)] / own, axis=1) > 2 / own.min()]  # past rounding
     if len(near) <= _FEW:
         sums.append(_combinations(len(near)) @ near)
     else:
@@ -125,9 +117,8 @@ def _adds_up(
     agree = abs(found - own) <= slack
     several = (agree & (members >= fewest)).mean(axis=1) >= 0.5
     beyond_chance = labelled | (agree @ np.log10(own) >= _DIGITS)
-    return bool(
-        (several & beyond_chance & (agree.mean(axis=1) >= (0.9 if in_part else _AGREEING))).any()
-    )
+    agreeing = agree.mean(axis=1) >= (_AGREEING if strict else _AGREEING_IN_ONE)
+    return bool((several & beyond_chance & agreeing).any())
 
 
 def _runs(running: np.ndarray, at: int, value: float, slack: float) -> list[np.ndarray]:
@@ -144,21 +135,9 @@ def _combinations(size: int) -> np.ndarray:
     return ((np.arange(2**size)[:, None] >> np.arange(size)) & 1).astype(float)
 
 
-def _taken_on_trust(
-    name: str, own: np.ndarray, others: np.ndarray, rest: np.ndarray, account: Account
-) -> bool:
+def _is_larger_total(name: str, own: np.ndarray, others: np.ndarray, rest: np.ndarray) -> bool:
     """Whether a label that the sums do not bear out is a total of more than the table lists."""
     shared = (own > 0) & (rest > 0)
     size, all_others = own[shared].sum(), rest[shared].sum()
     no_place = bool(words(name) & _NO_PLACE) and size >= others[:, shared].sum(axis=1).max()
-    if is_total(name) and shared.any() and (size >= all_others or no_place):
-        account.warnings.append(
-            f"Left out '{name}' as a total, though the districts do not add up to it. If it is a "
-            f'district, add --keep "{name}".'
-        )
-        return True
-    account.warnings.append(
-        f"Kept '{name}' as a district, as the others do not add up to it. If it is a total, add "
-        f'--leave-out "{name}".'
-    )
-    return False
+    return is_total(name) and bool(shared.any()) and (size >= all_others or no_place)

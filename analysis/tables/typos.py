@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from herders.analysis.tables.cells import name_rows
+from herders.analysis.tables.account import name_rows
 
 FACTOR = 5  # a slipped digit still shows where the true value is half or twice its neighbours
 
@@ -22,24 +22,19 @@ _WORDS = {
 }
 
 
-def likely_typos(data: pd.DataFrame) -> list[str]:
-    """A warning for each column that has such values. `data` is sorted by district and year."""
-    warnings = []
-    for column in data.columns.drop(["row", "district", "year"]):
-        if (data[column] < 0).any():  # a ratio says nothing of an index such as the NAO
-            continue
-        if len(odd := far_from_neighbours(data, column)):
-            quoted = "; ".join(
-                f"row {one.row} has {one.value:.12g} beside {one.one:.12g} and {one.other:.12g}"
-                for one in odd.head(_MOST_QUOTED).itertuples()
-            )
-            rest = sorted(odd.row.iloc[_MOST_QUOTED:])
-            warnings.append(
-                f"Check {column} {_CHECK} {FACTOR} or more times above or below "
-                f"the nearest years: {quoted}{f'; also {name_rows(rest)}' if rest else ''}. "
-                "Nothing was corrected."
-            )
-    return warnings
+def likely_typos(data: pd.DataFrame, column: str) -> list[str]:
+    """A warning if a column has such values. `data` is sorted by district and year."""
+    # A ratio says nothing of an index such as the NAO.
+    if data[column].min() < 0 or not len(odd := far_from_neighbours(data, column)):
+        return []
+    quoted = [
+        f"row {one.row} has {one.value:.12g} beside {one.one:.12g} and {one.other:.12g}"
+        for one in odd.head(_MOST_QUOTED).itertuples()
+    ]
+    if len(odd) > _MOST_QUOTED:
+        quoted.append(f"also {name_rows(odd.row.iloc[_MOST_QUOTED:])}")
+    said = f"Check {column} {_CHECK} {FACTOR} or more times above or below the nearest years"
+    return [f"{said}: {'; '.join(quoted)}. Nothing was corrected."]
 
 
 def is_typo_warning(text: str) -> bool:
@@ -71,12 +66,25 @@ def far_from_neighbours(data: pd.DataFrame, column: str) -> pd.DataFrame:
     year without slaughter or predators is usual, but a count of 0 is itself checked.
     """
     rows = data[data[column] >= 0 if column == "count" else data[column] > 0]
-    value = rows[column]
-    series = value.groupby(rows.district, sort=False)
-    one, other = series.shift(1).fillna(series.shift(-2)), series.shift(-1).fillna(series.shift(2))
+    value, district, at = (
+        rows[column].to_numpy(float),
+        rows.district.to_numpy(),
+        np.arange(len(rows)),
+    )
+
+    def neighbour(step: int) -> np.ndarray:
+        to = np.clip(at + step, 0, len(at) - 1)
+        return np.where((to == at + step) & (district[to] == district), value[to], np.nan)
+
+    one, other = (
+        np.where(np.isnan(neighbour(n)), neighbour(-2 * n), neighbour(n)) for n in (-1, 1)
+    )
     low, high = np.minimum(one, other), np.maximum(one, other)
-    times = np.maximum(value / high, low / value)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        times = np.maximum(value / high, low / value)
     gap = np.maximum(value - high, low - value)
     odd = (times >= FACTOR) & (high > 0) & (gap >= (0 if column in _MEASURED else _LEAST_GAP))
-    found = pd.DataFrame({"row": rows.row, "value": value, "one": one, "other": other})
-    return found.assign(times=times)[odd].sort_values(["times", "row"], ascending=[False, True])
+    found = {"row": rows.row.to_numpy(), "value": value, "one": one, "other": other}
+    return pd.DataFrame(found, rows.index).iloc[
+        at[odd][np.lexsort((found["row"][odd], -times[odd]))]
+    ]

@@ -6,6 +6,7 @@ so that "Slaughter (tonnes)" and "Reindeer lost" are never taken for numbers of 
 
 import re
 import unicodedata
+from collections.abc import Callable
 from functools import lru_cache
 
 from herders.inputs.files.numbers import without_footnote
@@ -43,6 +44,16 @@ def _any_of(text: str) -> frozenset[str]:
 
 def _phrases(text: str) -> set[frozenset[str]]:
     return {words(phrase) for phrase in text.split(",")}
+
+
+def _is_one_of(phrases: str) -> Callable[[str], bool]:
+    known = _phrases(phrases)
+    return lambda heading: words(heading) in known
+
+
+def _mentions(pattern: str) -> Callable[[str], bool]:
+    """A test of a heading's words, which are in lower case and have no accents."""
+    return lambda heading: any(re.search(pattern, word) for word in words(heading))
 
 
 _TOTAL = _any_of(
@@ -125,23 +136,27 @@ _NAMES = {
 _KNOWN = {name: (_phrases(names), beside) for name, (names, beside) in _NAMES.items()}
 _VOCABULARY = frozenset[str]().union(*(beside.union(*names) for names, beside in _KNOWN.values()))
 
-_PLACE = _phrases(
+# Headings that can stand for the district, as well as for other things.
+names_place = _is_one_of(
     "region, area, unit, herd, site, name, siida, område, reinbeiteområde, fylke, navn, län, namn, "
     "alue, nimi, cooperative"
 )
-_MEASURE = _phrases(
+names_measure = _is_one_of(
     "measure, variable, indicator, statistic, metric, contents, statistikkvariabel, variabel, "
     "mål, mått, tabellinnehåll, tiedot, tieto, muuttuja"
 )
 _VALUE = _phrases("value, values, obs value, amount, verdi, värde, arvo")
-_OF_WHICH = _any_of("which thereof herav derav hvorav varav därav joista josta")
-_SLAUGHTERED = re.compile("harvest|slaught|cull|offtake|slakt|slagt|teura|njuov|njuvv|uttak|uttag")
-_TAKEN = re.compile(
+# As in "of which calves", who are counted in another column too.
+is_part = _mentions("^(which|thereof|herav|derav|hvorav|varav|darav|joista|josta)$")
+tells_of_slaughter = _mentions(
+    "harvest|slaught|cull|offtake|slakt|slagt|teura|njuov|njuvv|uttak|uttag"
+)
+_says_taken = _mentions(
     r"\b(shot|bag|kill(s|ed)|hunt\w*|remov\w*|sold|taken?|catch|felt|fel+ing\w*|skutt|solgt\w*|"
     r"skjutna|avskjut\w*|salda|saalis)\b"
 )
-_BY_AGE = re.compile(r"\b(calf|calves|adults?|kalv\w*|voksne|vuxna|vasa\w*|aikuis\w*)\b")
-_NO_HARVEST = re.compile(
+_names_age = _mentions(r"\b(calf|calves|adults?|kalv\w*|voksne|vuxna|vasa\w*|aikuis\w*)\b")
+_is_no_harvest = _mentions(
     r"snow|\bsno|lumi|lumen|temp|rain|precip|nedbor|nederb|wol[fv]|ulv|varg|susi|lynx|gaupe|jerv|"
     r"bear|eagle|area|km2|elev|altitude|\b(lat|lon)|day|doy|\b(id|code|kode?|nr|x|y)\b|ndvi|"
     r"\blost|loss|\btap|price|pris|owner|herders|weight|vekt|vikt|paino|"
@@ -150,14 +165,15 @@ _NO_HARVEST = re.compile(
     r"varde|\barvo|hinta|cost|\bdat[eou]|meat|kjott|\bkott|liha|licen|permit|effort|hunters"
 )
 # What numbers of animals are, if their heading does not also say that they were taken.
-_NOT_TAKEN = re.compile(
+_is_otherwise_counted = _mentions(
     r"count|census|popul|herd|flokk|hjord|stock|(?<!an)tall\b|telling|bestand|elopor|luku|alive|born|"
     r"birth|fodt|fodd|synty|marked|merk|markt|tilgang|recruit|dead|death|died|mortal|\bdod|kuol|"
     r"bought|kjopt|spring|\bvar\b|summer|sommer|sommar|autumn|host\b|winter|vinter|kuu(ssa)?\b|"
     r"\b(jan|feb|mar|apr|ma[iyj]|jun|jul|aug|sep|o[ck]t|nov|de[cs])"
     r"(uary?|uari|ruary?|ruari|ch|s|il|[eiy]|usti?|t|tember|ober|ember)?\b"
 )
-_CLASS = re.compile(
+# One age or sex.
+is_class = _mentions(
     r"calf|calv|adult|male|bull|\bcows?\b|young|yearling|other|kalv|voks[en]|vux|bukk|okse|siml|"
     r"\bandre|ovrig|tjur|sarv|vaj[ao]|vasa|vaso|aikuis|hirva|vaati|vaadin|\bmuut"
 )
@@ -166,12 +182,12 @@ _OF_PASTURE = _any_of(
     "pasture grazing district range summer winter gross net brutto netto sommer vinter sommar "
     "beite bete laidun of the in i"
 )
-_RANGE = _phrases(
+names_range = _is_one_of(
     "range, winter range, vinterbeite, vinterbeiteområde, vinterbete, vinterbetesområde, "
     "talvilaidun, talvilaidunalue, dálveorohat"
 )
-_DATE = _phrases("date, count date, dato, telledato, datum, päivämäärä, pvm, dáhton")
-_UNIT = _phrases("unit, units, unit of measure, enhet, måleenhet, yksikkö")
+names_date = _is_one_of("date, count date, dato, telledato, datum, päivämäärä, pvm, dáhton")
+names_unit = _is_one_of("unit, units, unit of measure, enhet, måleenhet, yksikkö")
 _OTHER_UNIT = re.compile(
     r"\b(1[ ,.\u00a0]?000|thousands?|tusen(tal)?|tuhatta|tuhansia|tonn?(e?s|ia)?|"
     r"hectares|hektar|dekar|hehtaaria|acres|square miles)\b",
@@ -222,27 +238,6 @@ def only_counts(text: str) -> bool:
     return words(text) <= _COUNTED
 
 
-def names_range(heading: str) -> bool:
-    return words(heading) in _RANGE
-
-
-def names_date(heading: str) -> bool:
-    return words(heading) in _DATE
-
-
-def names_unit(heading: str) -> bool:
-    return words(heading) in _UNIT
-
-
-def names_place(heading: str) -> bool:
-    """Whether a heading can stand for the district, as well as for other things."""
-    return words(heading) in _PLACE
-
-
-def names_measure(heading: str) -> bool:
-    return words(heading) in _MEASURE
-
-
 def names_value(heading: str) -> bool:
     """Whether a heading says only that numbers stand below it."""
     return words(heading) in _VALUE or (bool(words(heading)) and words(heading) <= _NUMBER)
@@ -266,29 +261,14 @@ def is_average(label: str) -> bool:
     return bool(found := words(label) - {"grand"}) and found <= _AVERAGE
 
 
-def tells_of_slaughter(heading: str) -> bool:
-    return bool(_SLAUGHTERED.search(" ".join(words(heading))))
-
-
 def hints_at_harvest(heading: str) -> bool:
-    return any(hint.search(" ".join(words(heading))) for hint in (_TAKEN, _BY_AGE))
-
-
-def is_part(heading: str) -> bool:
-    """Whether a heading such as "of which calves" is counted in another column too."""
-    return bool(words(heading) & _OF_WHICH)
-
-
-def is_class(heading: str) -> bool:
-    """Whether a heading is of one age or sex, such as calves."""
-    return bool(_CLASS.search(" ".join(words(heading))))
+    return tells_of_slaughter(heading) or _says_taken(heading) or _names_age(heading)
 
 
 def rules_out_harvest(heading: str) -> bool:
     """Whether a heading says that it is something other than the animals taken."""
-    text = " ".join(words(heading))
-    taken = tells_of_slaughter(heading) or _TAKEN.search(text)
-    return bool(_NO_HARVEST.search(text) or (not taken and _NOT_TAKEN.search(text)))
+    taken = tells_of_slaughter(heading) or _says_taken(heading)
+    return _is_no_harvest(heading) or (not taken and _is_otherwise_counted(heading))
 
 
 def may_be_area(heading: str) -> bool:

@@ -1,7 +1,7 @@
 """Years as tables write them: 2011, 2011*, the herding year 2010/11, and dates."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
@@ -39,6 +39,10 @@ def number_in(cell: str) -> float | None:
     """The number or herding year in a cell. 2,011 is 2011, since years are whole."""
     values = readings(cell) or readings(without_footnote(cell))
     return max(values.values(), key=abs) if values else herding_year(cell)
+
+
+def has_numbers(cells: Iterable[str]) -> bool:
+    return any(number_in(cell) is not None for cell in cells)
 
 
 def split_year(heading: str) -> tuple[str, str]:

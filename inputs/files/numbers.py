@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Iterable
 from functools import lru_cache
 
 from herders.inputs.files.workbooks import Stored
@@ -61,8 +60,3 @@ def _readings(cell: str) -> dict[str, float]:
         if _WRITTEN_WITH[decimal].fullmatch(text)
     }
     return {mark: value for mark, value in values.items() if math.isfinite(value)}
-
-
-def marks_shown(cells: Iterable[str]) -> set[str]:
-    """The decimal marks that the cells prove, as 21,9 proves a comma and 1,234 proves nothing."""
-    return {mark for values in map(readings, cells) if len(values) == 1 for mark in values}

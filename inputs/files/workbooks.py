@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from numbers import Real
 from typing import Any
 from xml.etree import ElementTree
 
@@ -92,9 +93,9 @@ def _cells(rows: Iterable[Iterable[Any]], source: str, limit: int) -> list[list[
 def as_text(value: Any) -> str:
     if isinstance(value, datetime.datetime):
         return value.date().isoformat()
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return Stored(repr(value).removesuffix(".0"))
-    return "" if value is None else str(value)
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return Stored(repr(float(value)).removesuffix(".0"))
+    return "" if value is None else str(value).strip()
 
 
 def _check_formulas(tab: Tab, source: str) -> None:

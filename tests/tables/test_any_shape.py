@@ -152,7 +152,8 @@ def test_every_reading_is_the_clean_one_or_names_its_cause(save, seeds):
             assert writer.dashes and not writer.legend and "--dash nil" in str(refusal), seed
             refused += 1
             continue
-        found = found.set_index(["district", "year"])[MEASURES].sort_index()
-        expected = pd.DataFrame.from_dict(table, "index", dtype=float).sort_index()
-        pd.testing.assert_frame_equal(found, expected, check_names=False, obj=f"seed {seed}")
+        assert len(found) == len(table), seed
+        for row in found.to_dict("records"):
+            values = {name: None if pd.isna(row[name]) else row[name] for name in MEASURES}
+            assert values == table.pop((row["district"], row["year"])), seed
     assert refused <= 0.05 * len(seeds)

@@ -1,10 +1,14 @@
 """Sums of columns, joined tables and lagged covariates."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
 from herders import InputError, read_field_table
+from herders.experiments.cli.main import app
 
 NAO = "year,nao\n" + "".join(f"{year},{year - 2010}\n" for year in range(2000, 2020))
 
@@ -122,12 +126,13 @@ def test_a_bad_lag(inputs, options, words):
         read_field_table(inputs / "missing_code.csv", **options)
 
 
-def test_the_flags(cli, inputs, save):
-    save(NAO, "nao.csv")
-    flags = ["--column=harvest=calves+adults", "--join=nao.csv", "--lag=nao=1", "--dash=nil"]
-    flags += ["--missing=-5", "--leave-out=Long Lake", "--keep=Upper Fell"]
-    rows = cli.json("field-table", str(inputs / "harvest_by_class.csv"), *flags)
-    assert len(rows) == 6
+def test_the_flags(inputs, save):
+    flags = ["--column=harvest=calves+adults", f"--join={save(NAO)}", "--lag=nao=1", "--dash=nil"]
+    flags += ["--missing=-5", "--leave-out=Long Lake", "--keep=Upper Fell", "--json"]
+    flags += ["--where=year=2011", "--where=year=2012"]
+    done = CliRunner().invoke(app, ["field-table", str(inputs / "harvest_by_class.csv"), *flags])
+    rows = json.loads(done.stdout[done.stdout.index("[") :])
+    assert len(rows) == 2
     assert rows[1] == {
         "district": "Upper Fell",
         "year": 2012,

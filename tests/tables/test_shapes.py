@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from herders import InputError, read_field_table
-from herders.analysis.tables.left_out import leave_out
+from herders.analysis.tables.account import leave_out
 from herders.analysis.tables.table import guess_columns
 from herders.analysis.tables.words import meaning
 

@@ -84,6 +84,7 @@ def test_each_way_of_saving_gives_the_same_table(read, way):
 
 def test_a_pandas_table_reads_like_its_file(read):
     assert read_field_table(EXPECTED).digest == read(CLEAN).digest
+    assert read_field_table(EXPECTED.assign(icy=True), covariates="icy").data.icy[0] == 1
 
 
 @pytest.mark.parametrize(

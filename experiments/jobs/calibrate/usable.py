@@ -6,8 +6,8 @@ import pandas as pd
 
 from herders.analysis.calibration.forecasts import HORIZON
 from herders.analysis.calibration.series import LEAST_COUNTS, Series, fittable
-from herders.analysis.tables.cells import ONE_SERIES, listing, name_every_row
-from herders.analysis.tables.left_out import leave_out
+from herders.analysis.tables.account import leave_out, listing, name_every_row
+from herders.analysis.tables.cells import ONE_SERIES
 from herders.analysis.tables.table import FieldTable
 from herders.inputs.errors import InputError, suggest
 

@@ -14,8 +14,8 @@ from herders.analysis.bayes.checks import predictive_checks
 from herders.analysis.bayes.design import Design, make_design
 from herders.analysis.bayes.posterior import Posterior, interval, sample_posterior
 from herders.analysis.bayes.sampling import RHAT_LIMIT, Sampling
-from herders.analysis.tables.columns import column_name, plain
-from herders.analysis.tables.table import FieldSource, covariate_names
+from herders.analysis.tables.columns import column_name, covariate_names, plain
+from herders.analysis.tables.table import FieldSource
 from herders.experiments.jobs.field_source import account, as_field_table
 from herders.experiments.jobs.fit.findings import Fit
 from herders.experiments.progress import Progress, silent
