@@ -47,7 +47,8 @@ _UNITS: dict[str, dict[str, float]] = {
 _MULTIPLES = {
     "1 000 000|1000000|millions?|mill|milj|mio|millioner|miljoner|miljoonaa": 1e6,
     "1 ?000s?|000s?|103|10 3|thousands?|ths|thsd|tusen(er|tals?)?|tuhatta|tuhansia|duhát": 1e3,
-    "100s|hundreds|hundratal|satoja": 100,
+    "100s?|hundreds?|hundre|hundratal|satoja": 100,
+    "10": 10,
 }
 _SYMBOLS = str.maketrans(
     {"%": " percent ", "‰": " permille ", "/": " per ", "°": " deg ", "×": " ", "^": ""}
@@ -76,6 +77,7 @@ def unit_of(heading: str) -> Unit:
     text = re.sub("(?<=[a-z]{3})(?=[A-Z])", " ", unicodedata.normalize("NFKC", heading[:200]))
     text = " ".join(re.split(r"[\W_]+", text.casefold().translate(_SYMBOLS))).strip()
     text = re.sub(r"\bx(?=1)", "x ", text)
+    text = re.sub(r"\bk$", "thousands", text) if heading.endswith(" (k)") else text
     # Elsewhere these letters can be a group or a time.
     if _WEIGHED.search(text) or text == "g" or re.search(r" [(\[]g[)\]]", heading):
         text = re.sub(r"\bgr?\b", "grams", text)
@@ -90,8 +92,10 @@ def unit_of(heading: str) -> Unit:
     if found := _last(_MULTIPLES, text):
         match, multiple = found
         before, after = text[: match.start()], text[match.end() :]
-        # "Count above 1000 m" has no unit.
-        if not _BOUND.search(before) and (not match[0][-1].isdigit() or only_counts(after)):
+        is_set_off = re.search(r"[(\[,×] ?(in? |x ?)?'?[01][\d ,.]*[^\d)\]]|[(\[][^)]*000", heading)
+        # "Count above 1000 m" and "Siida 10" have no unit.
+        is_number = only_counts(after) and (is_set_off or (multiple > 100 and is_known(before)))
+        if not _BOUND.search(before) and (is_number or not match[0][-1].isdigit()):
             kind, factor, text = kind or "a number", factor * multiple, _without(match)
     return Unit(kind, factor, text)
 

@@ -47,10 +47,12 @@ def test_thousands(inputs, columns):
         ("area_km2", 0.001, "Beiteareal (daa)|Areal i dekar|Area [decares]"),
         ("area_km2", 0.0040468564224, "Area (acres)"),
         ("area_km2", 2.589988110336, "Area (sq. mi.)|area (mi²)|Area in square miles"),
-        ("area_km2", 10, "Area (1000 ha)|Areal (1 000 hektar)"),
+        ("area_km2", 10, "Area (1000 ha)|Areal (1 000 hektar)|area (10 km²)"),
         ("area_km2", 1e-6, "Area (m²)"),
         ("count", 1000, "Reintall (i tusen)|Antal renar, tusental|Eloporot (1 000 kpl)"),
         ("count", 1000, "Count ('000)|count_thousands|count x1000|Count (×10³)|Count (1,000s)"),
+        ("harvest", 100, "harvest (100 head)|Slaughtered, hundreds"),
+        ("harvest", 1000, "harvest (k)|Slakt i 1000"),
         ("harvest", 1e6, "Slaughtered (millions)"),
         ("calf_weight", 0.001, "calf_weight_g|Kalvevekt (gram)|Vasan paino, g"),
         ("calf_weight", 0.45359237, "Calf weight (lb)|calf weight in pounds"),
@@ -62,12 +64,11 @@ def test_a_stated_unit_is_converted(name, factor, headings):
         assert_herd(read_field_table(with_column(name, heading, factor)))
 
 
-@pytest.mark.parametrize(
-    "heading",
-    ["N_t", "N(t)", "Count above 1000 m", "Reintall per 31.3.", "Count 2000", "Slakt per år", "G1"],
-)
-def test_what_is_no_unit(heading):
-    assert unit_of(heading)[:2] == (None, 1)
+def test_what_is_no_unit():
+    letters = ["N_t", "N(t)", "G1", "Slakt per år", "Reintall per 31.3.", "Count (10 April)"]
+    numbers = ["Count above 1000 m", "Count 2000", "Herd 10", "Count (10)", "Transect 1000"]
+    for heading in letters + numbers:
+        assert unit_of(heading)[:2] == (None, 1), heading
 
 
 def test_each_term_of_a_sum_has_its_own_unit():
