@@ -1,5 +1,6 @@
 """The manager, who surveys the pasture once a year and has each policy review what she found."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import mesa
 import numpy as np
 
-from herders.abm.arrays.classes import Quantity, around_one
+from herders.abm.arrays.classes import Array, Quantity, around_one
 from herders.abm.arrays.compiled.totals import class_totals, total
 from herders.abm.policies.base import Policy
 from herders.abm.policies.situation import Survey
@@ -35,14 +36,14 @@ class Manager(mesa.Agent):
         self.accustomed_memories: dict[str, dict[str, Any]] = {}  # as they began, never reviewed
         self.counted_per_true: Quantity = 1.0
         self.latest: Survey | None = None
+        self._first_look = True
         self._policies: Mapping[str, Policy] = {}
-        # The starting groups stand in until there is a count old enough.
-        self._counts = {predator.species: [predator.level] for predator in model.predators}
-        if model.calendar.has_policies:
-            self.survey(np.nan)
+        self._counts: dict[str, list[Array]] = defaultdict(list)  # of each species, oldest first
 
     def adapt(self) -> None:
         """Begin the policies that have come into force, and forget those that have ended."""
+        if self.latest is None and self.model.calendar.has_policies:
+            self.survey(None)
         before, self._policies = self._policies, self.model.settings.policy
         self.memories = {
             name: self.memories[name]
@@ -54,25 +55,29 @@ class Manager(mesa.Agent):
             if name not in self.accustomed_memories:
                 self.accustomed_memories[name] = self._begun(name, policy)
 
-    def survey(self, calf_weight: Quantity) -> None:
+    def survey(self, calf_weight: Quantity | None) -> None:
+        """With no `calf_weight`, it is her first look, before any summer."""
+        self._first_look = calf_weight is None
         model, errors = self.model, self.model.settings.monitoring
         herds, by_world = model.spring[0] + model.spring[1], np.zeros(model.worlds)
         self.counted_per_true = self._misjudged("count", errors.count_bias, errors.count_error)
         groups = {}
         for predator in model.predators:
-            true = predator.expected if not model.year else predator.family_groups
-            true = true if predator.stock is None else predator.stock
+            true = predator.level if self._first_look else predator.family_groups
+            true = (true if predator.stock is None else predator.stock) + by_world
             seen = self._misjudged(predator.species, errors.predator_bias, errors.predator_error)
-            groups[predator.species] = true * seen + by_world
-            if model.year:
-                self._counts[predator.species].append(groups[predator.species])
+            groups[predator.species] = true * seen
+            # The starting groups stand in until there is a count old enough.
+            self._counts[predator.species].append(true if self._first_look else true * seen)
+        harvest = weight = by_world + np.nan
+        if calf_weight is not None:
+            harvest = total(class_totals(model.slaughtered))
+            weight = calf_weight + errors.weight_error * self._error("weight", errors.weight_error)
         self.latest = Survey(
-            model.year,
+            0 if self._first_look else model.year,
             count=total(herds) * self.counted_per_true,
-            harvest=total(class_totals(model.slaughtered)) if model.year else by_world + np.nan,
-            calf_weight=calf_weight
-            + errors.weight_error * self._error("weight", errors.weight_error)
-            + by_world,
+            harvest=harvest,
+            calf_weight=weight + by_world,
             family_groups=groups,
             herds=herds,
             draws=model.draws,
@@ -111,7 +116,7 @@ class Manager(mesa.Agent):
 
     def _error(self, what: str, size: Quantity) -> Quantity:
         draws = self.model.draws
-        drawn = draws.stochastic and draws.year and np.count_nonzero(size)
+        drawn = draws.stochastic and not self._first_look and np.count_nonzero(size)
         return draws.normal(f"survey: {what}")[0] if drawn else 0.0
 
     def _misjudged(self, what: str, bias: Quantity, error: Quantity) -> Quantity:

@@ -63,11 +63,12 @@ class PastureModel(mesa.Model):
         self.herders = AgentSet(self.herder_list, random=self.random)
         predators = [Predator(self, species, self.draws) for species in SPECIES]
         self.predators = AgentSet(predators, random=self.random)
+        self.manager = Manager(self)
         self.pasture = Pasture(settings, self.draws, self.calendar.icing_years)
         self.accustomed = settings  # with the prices and policies that habits formed under
         self.predation = NOTHING  # the usual kill rates
         self.quota: Quantity | None = None
-        self._take_up_settings()
+        self.adapt()
 
         # The state of a year, in the order in which it comes about.
         spring = starting_herds(self.calendar.start, self.quota, self.worlds)
@@ -83,9 +84,6 @@ class PastureModel(mesa.Model):
         self.spared: Array = none  # the animals that go into the winter
         self._kill_rates: list[Array] = self.predators.map("kill_rate")
         self.accounts = Accounts(none[0], none[0])
-
-        self.manager = Manager(self)
-        self.manager.adapt()
 
         self.history = History(worlds, per_herder, self.calendar.yardstick, self.spring)
         self._terminal: TerminalValue | None = None  # takes the history's place after the run
@@ -154,16 +152,14 @@ class PastureModel(mesa.Model):
     def begin_year(self) -> None:
         self.year = self.draws.year = self.year + 1
         settings = self.calendar.settings(self.year)
-        if settings is not self.settings:
+        if changed := settings is not self.settings:
             self.settings = settings
             self.adapt()
+        if changed or self.year == 1:
+            self.manager.adapt()
 
     def adapt(self) -> None:
         """Work out what follows from the settings now in force."""
-        self._take_up_settings()
-        self.manager.adapt()
-
-    def _take_up_settings(self) -> None:
         settings = self.settings
         self.quota = self.calendar.quota(self.year)
         self.pasture.adapt(settings, settings.nature)

@@ -76,6 +76,9 @@ class Worlds:
         return together
 
 
+YARDSTICK = ("pasture.area_km2", "economy.discount_rate")
+
+
 class Yardstick(NamedTuple):
     """What money is measured by, all through a run and in every variant: the base's first values.
 

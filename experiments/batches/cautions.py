@@ -16,6 +16,7 @@ from herders.abm.scenario.loading import Changes, ScenarioLike, load_scenario
 from herders.abm.scenario.scenario import Scenario, settings_in
 from herders.abm.scenario.stacking import value_at
 from herders.abm.scenario.uncertainty import ends
+from herders.abm.scenario.worlds import YARDSTICK
 from herders.experiments.reports.units import Units
 from herders.inputs.settings.keys import split_key
 from herders.inputs.words import listed, number, percent
@@ -159,3 +160,12 @@ def load_for_study(
     ]:
         log.warning(f"Each point of --vary {pinning(keys)}")
     return loaded
+
+
+def own_yardsticks(varied: Iterable[str]) -> Iterator[str]:
+    """For a study whose points have no base, but each stand alone as with ``--set``."""
+    for key in (key for key in varied if key.startswith(YARDSTICK)):
+        yield (
+            f"Each point's money is measured by its own {key}, so a higher figure need not be a "
+            "gain. 'herders compare' measures every variant alike."
+        )

@@ -14,7 +14,7 @@ from herders.abm.parameters.nature import SPECIES
 from herders.abm.policies.base import Policy
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.stacking import value_at
-from herders.abm.scenario.worlds import Worlds
+from herders.abm.scenario.worlds import YARDSTICK, Worlds
 from herders.inputs.errors import HerdersError, InputError
 from herders.inputs.settings.registry import is_built_in
 
@@ -150,6 +150,7 @@ class Batch:
             worlds = self.worlds_per_block(shape)
             table = family.scenario.table()
             unlike = self.base and _yardstick(self.base) != _yardstick(shape)
+            unlike = unlike or any(key.startswith(YARDSTICK) for key in family.keys)
             base = self.base.table() if self.base and unlike else None
             for points in _split(family.points, max(worlds // len(self.replicates), 1)):
                 numbers = family.numbers(points)
@@ -189,8 +190,7 @@ class Batch:
 
 
 def _yardstick(scenario: Scenario) -> list[Any]:
-    keys = "pasture.area_km2", "economy.discount_rate"
-    return [(value_at(scenario, key), scenario.uncertain.get(key)) for key in keys]
+    return [(value_at(scenario, key), scenario.uncertain.get(key)) for key in YARDSTICK]
 
 
 def _declared_columns(scenario: Scenario) -> list[str]:

@@ -123,6 +123,10 @@ def tune(
     subject_to: Annotated[
         str | None, typer.Option(metavar="BOUND", help="A bound such as 'public_cost<=0'.")
     ] = None,
+    match: Annotated[
+        str | None,
+        typer.Option(metavar="METRIC=VALUE", help="In place of a best value, find this one."),
+    ] = None,
     generations: Annotated[int, typer.Option(metavar="N", help="The most rounds of search.")] = 15,
 ) -> None:
     """Search numeric settings for the best value of a metric."""
@@ -130,5 +134,7 @@ def tune(
     from herders.experiments.jobs.tune.work import tune
 
     goal: dict[str, Any] = {"maximize": maximize, "minimize": minimize, "subject_to": subject_to}
-    job = partial(tune, scenario, varied(vary, more), changes, generations=generations, **goal)
+    job = partial(
+        tune, scenario, varied(vary, more), changes, match=match, generations=generations, **goal
+    )
     flags.perform(job, "tune", scenario)

@@ -22,6 +22,7 @@ from herders.experiments.jobs.compare.page import colours, ranking_chart, rankin
 from herders.experiments.jobs.compare.paired import BASE, Paired
 from herders.experiments.jobs.compare.variants import laid_over
 from herders.experiments.jobs.compare.work import compare, run_variants
+from herders.experiments.jobs.scenarios import study_preset
 from herders.experiments.progress import Progress, silent
 from herders.experiments.reports.page import Block, Chart, Page, Text
 from herders.experiments.store.folder import Destination, ResultsFolder
@@ -106,35 +107,37 @@ def demo(
 
         few = {"replicates": min(base.replicates, LICHEN_REPLICATES), "lichen": {}}
         worn, where = load_scenario("lichen", changes).changed(few), folder.path
-        compare(worn, {TAXES: _taxes(worn)}, out=where / LICHEN, workers=1, progress=told("lichen"))
+        compare(
+            worn,
+            {TAXES: _own_reforms(worn)[TAXES]},
+            out=where / LICHEN,
+            workers=1,
+            progress=told("lichen"),
+        )
         brief(EXAMPLE, out=where / BRIEF, workers=workers, progress=told("a district"))
 
     reforms = laid_over(base, _reforms(base))
     return run_variants(Demo, base, "commons", reforms, out, csv, pool, progress, also=sequels)
 
 
-def _taxes(base: Scenario) -> dict[str, Any]:
-    """The corrective head tax, paid back, and where there is lichen the winter tax beside it."""
-    theory, start = solve(base), {"from_year": REFORM_YEAR}
-    taxes = {"head_tax": {"per_animal": round(theory.corrective_tax or 0), "rebate": True} | start}
-    if theory.corrective_winter_tax:
-        taxes["winter_tax"] = {"per_animal": round(theory.corrective_winter_tax)} | start
-    return {"policy": taxes}
+def _own_reforms(base: Scenario) -> dict[str, dict[str, Any]]:
+    theory = solve(base)
+    optimum = theory.cooperative.density if theory.cooperative else base.pasture.capacity
+    return study_preset(
+        "demo",
+        start=REFORM_YEAR,
+        end=REFORM_YEAR + CAP_YEARS,
+        optimum=round(optimum, 1),
+        summer_tax=round(theory.corrective_tax or 0),
+        winter_tax=round(theory.corrective_winter_tax or 0),
+    )
 
 
 def _reforms(base: Scenario) -> dict[str, dict[str, Any]]:
-    theory, start = solve(base), {"from_year": REFORM_YEAR}
-    optimum = theory.cooperative.density if theory.cooperative else base.pasture.capacity
-    cap = {
-        "policy.herd_cap": {"density": round(optimum, 1), "until_year": REFORM_YEAR + CAP_YEARS}
-        | start
-    }
-    agreement = load_scenario("cooperative").table()["agreement"] | {"initial_keepers": 0}
-    reforms: dict[str, dict[str, Any]] = {
-        COOPERATION: cap | {"agreement": agreement},
-        CAP_ALONE: cap,
-        "Corrective tax, paid back": _taxes(base),
-    }
+    reforms, start = _own_reforms(base), {"from_year": REFORM_YEAR}
+    taxes = reforms.pop(TAXES)
+    if base.lichen is not None:
+        reforms["Corrective tax, paid back"] = taxes
     for country in ("norway", "sweden", "finland"):
         policies = lay_over(base, country).table()["policy"]
         reforms[f"{country.title()}'s payments"] = {

@@ -1,6 +1,7 @@
 """`experiment`: the ready experiments, run by name."""
 
 from herders.abm.scenario.loading import Changes
+from herders.experiments.batches.pool import Pool
 from herders.experiments.jobs.sweep.experiment_file import ready_sweeps
 from herders.experiments.progress import Progress, silent
 from herders.experiments.reports.page import Findings
@@ -8,7 +9,7 @@ from herders.experiments.store.folder import Destination
 from herders.inputs.errors import InputError, suggest
 from herders.inputs.settings.toml import read_toml
 
-LYNX_COST, RECOVERY = "lynx-cost", "recovery"
+LYNX_COST, MONITORING, RECOVERY = "lynx-cost", "monitoring", "recovery"
 
 
 def ready_experiments() -> dict[str, str]:
@@ -16,6 +17,7 @@ def ready_experiments() -> dict[str, str]:
     titles = {name: read_toml(path)["title"] for name, path in ready_sweeps().items()}
     return titles | {
         LYNX_COST: "A lynx family group's cost, estimated from field data and true",
+        MONITORING: "How much of a rule's gain is lost to poor counts and weights, or late ones",
         RECOVERY: "How deep and how long a cut must be for the lichen, and when it pays back",
     }
 
@@ -39,6 +41,10 @@ def experiment(
         return lynx_cost(
             changes, out=out, csv=csv, workers=workers, cluster=cluster, progress=progress
         )
+    if name == MONITORING:
+        from herders.experiments.jobs.monitoring import monitoring
+
+        return monitoring(changes, out, csv, Pool(workers, cluster), progress)
     if name == RECOVERY:
         from herders.experiments.jobs.recovery import recovery
 

@@ -28,6 +28,7 @@ from herders.experiments.batches.pool import Pool
 from herders.experiments.batches.results import PREMISE, Simulated
 from herders.experiments.batches.runner import running
 from herders.experiments.jobs.field_table import field_rows
+from herders.experiments.jobs.scenarios import study_preset
 from herders.experiments.progress import Progress, silent
 from herders.experiments.reports.page import Block, Chart, Page, Table, Text
 from herders.experiments.reports.publish import publish
@@ -158,7 +159,7 @@ def _well_managed(base: Scenario) -> Scenario:
     optimum = solve(base).cooperative
     if optimum is None or not optimum.density:
         raise InputError("with these values no herd pays, so none is well managed; change fewer")
-    rule = {"strategy": "threshold", "from_calves": float(optimum.slaughter_rate.female == 0)}
+    rule = study_preset("lynx_cost", from_calves=float(optimum.slaughter_rate.female == 0))
     spring = {"female": float(optimum.herd.female), "male": float(optimum.herd.male)}
     herders = dict.fromkeys(base.herders, rule)
     return base.changed({"herders": herders, "pasture.initial_spring": spring})

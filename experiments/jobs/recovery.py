@@ -12,6 +12,7 @@ from herders.abm.scenario.loading import Changes, load_scenario
 from herders.abm.scenario.scenario import Scenario
 from herders.analysis.plots.theory import recovery_paths
 from herders.experiments.building import worlds_of
+from herders.experiments.jobs.scenarios import study_preset
 from herders.experiments.reports.page import Block, Chart, Findings, Page, Table, Text
 from herders.experiments.reports.publish import publish
 from herders.experiments.store.folder import Destination, claim_whole
@@ -93,19 +94,25 @@ def recovery(changes: Changes = None, *, out: Destination = None, csv: bool = Fa
         paths = [uncut.assign(depth=0, length=0)]
         for length in (*(n for n in LENGTHS if n < base.years), base.years):
             span = {"until_year": length + 1} if length < base.years else {}
-            caps = ({"density": first * (1 - depth / 100)} | span for depth in DEPTHS)
-            cut = _simulate([base.changed({"policy.herd_cap": cap}) for cap in caps])
+            cuts = (_cut(first * (1 - depth / 100), span) for depth in DEPTHS)
+            cut = _simulate([base.changed(changes) for changes in cuts])
             paths += [p.assign(depth=d, length=length) for d, p in zip(DEPTHS, cut, strict=True)]
         folder.write_text("scenario.toml", to_toml(base, "Every value used, with no cut."))
         folder.write_table("years", pd.concat(paths, ignore_index=True))
         return publish(Recovery(folder), csv=csv)
 
 
+def _cut(density: float, span: dict[str, int]) -> dict[str, Any]:
+    policies = study_preset("recovery", density=density)["policy"]
+    return {"policy": {name: own | span for name, own in policies.items()}}
+
+
 def _check(base: Scenario) -> None:
     if base.lichen is None:
         raise InputError("lichen: this experiment is about the lichen; leave it on")
-    if any("herd_cap" in phase.policy for phase in base.timeline().values()):
-        raise InputError("policy.herd_cap: this experiment sets the cap itself; leave it out")
+    (cap,) = _cut(0, {})["policy"]
+    if any(cap in phase.policy for phase in base.timeline().values()):
+        raise InputError(f"policy.{cap}: this experiment sets the cap itself; leave it out")
     if base.years < FEWEST_YEARS:
         raise InputError(f"years: a cut needs time to show; make it at least {FEWEST_YEARS}")
 

@@ -1,7 +1,11 @@
 """`scenarios`: the presets, and any scenario as a file to edit."""
 
+from pathlib import Path
+from string import Template
+from typing import Any
+
 from herders.abm.scenario.loading import Changes, ScenarioLike, load_scenario, preset_notes, presets
-from herders.inputs.settings.toml import to_toml
+from herders.inputs.settings.toml import parse_toml, to_toml
 
 
 def scenarios() -> dict[str, str]:
@@ -16,3 +20,10 @@ def scenario_file(scenario: ScenarioLike, changes: Changes = None) -> str:
     if path and path.parent.name == "policies" and not changes:
         return path.read_text("utf-8")
     return to_toml(load_scenario(scenario, changes), preset_notes(name) if path else "")
+
+
+def study_preset(name: str, **values: float) -> dict[str, Any]:
+    """The settings of a ready study, with `values` in the places that it marks with $."""
+    path = Path(__file__).with_name("presets") / f"{name}.toml"
+    text = Template(path.read_text("utf-8")).safe_substitute(values)
+    return parse_toml(text, path.name)

@@ -11,7 +11,7 @@ from herders.abm.scenario.loading import Changes, ScenarioLike
 from herders.analysis.metrics import METRICS, check_metric
 from herders.analysis.plots.sweeps import sobol_indices
 from herders.experiments.batches.axes import MAX_POINTS, read_axes
-from herders.experiments.batches.cautions import load_for_study
+from herders.experiments.batches.cautions import load_for_study, own_yardsticks
 from herders.experiments.batches.designs import Sample
 from herders.experiments.batches.pool import Pool
 from herders.experiments.batches.results import PREMISE, Simulated, point_means
@@ -62,7 +62,8 @@ class Sensitivity(Simulated):
     @cached_property
     def warnings(self) -> list[str]:
         """The keys that left the herds as they were."""
-        return self.idle_keys(self.folder.asked["order"])
+        keys = self.folder.asked["order"]
+        return [*self.idle_keys(keys), *own_yardsticks(keys)]
 
     def to_json(self) -> dict[str, Any]:
         found = {"metric": self.metric, "indices": self.indices, "warnings": self.warnings}

@@ -17,6 +17,7 @@ READERS = {
     "compare": "jobs.compare.work:Comparison",
     "brief": "jobs.brief.work:Brief",
     "land_brief": "jobs.brief.land_findings:LandBrief",
+    "monitoring": "jobs.monitoring:MonitoringStudy",
     "demo": "jobs.demo:Demo",
     "tune": "jobs.tune.work:Tuning",
     "sweep": "jobs.sweep.work:Sweep",

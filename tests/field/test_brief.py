@@ -9,6 +9,8 @@ import pytest
 import herders
 from herders.analysis.calibration.example import EXAMPLE_TABLE
 from herders.analysis.calibration.simulated import simulated_district
+from herders.experiments.building import worlds_of
+from herders.experiments.jobs.brief import menu
 from herders.experiments.jobs.brief.menu import MENU
 from herders.experiments.reports.units import between
 
@@ -192,3 +194,60 @@ def test_raising_from_progress_cancels(table):
 
     with pytest.raises(InterruptedError):
         herders.brief(table, progress=stop)
+
+
+def test_half_the_area_is_a_loss_of_meat(root):
+    inputs = root / "tests/tables/inputs"
+    found = herders.brief(inputs / "herd.csv", None, [inputs / "half_the_area.toml"], SMALL)
+    kilos = found.years.query("year > 15").groupby("variant").revenue.mean() * 50 / 53.7
+    lost = found.change("half_the_area", "meat")["difference"]
+    assert lost == pytest.approx(kilos["half_the_area"] - kilos["(base)"]) and lost < -5000
+    assert found.verdicts == {"half_the_area": "harms"}
+
+
+def test_the_trials_threshold_is_chosen_on_other_futures(table, monkeypatch):
+    used = []
+    monkeypatch.setattr(
+        menu, "worlds_of", lambda *given: used.append(given[1]) or worlds_of(*given)
+    )
+    found = herders.brief(table, variants=["trial"], changes=SMALL)
+    assert not {*used[0]} & {*found.runs.replicate}
+    assert "the cap lifted in" in words(found.html())
+
+
+def test_the_json_has_verdicts_and_what_would_settle_them(standard):
+    found = standard.to_json()
+    assert found["verdicts"].keys() == found["variants"].keys()
+    assert found["value_of_knowing"] == min(found["regret"].values()) > 0
+    assert "break_even" in found and "the calf premium is at its 2023 rate" in standard.html()
+
+
+def test_the_payment_for_lost_land_makes_herders_whole(table):
+    found = herders.brief(
+        table, None, None, SMALL, lose="winter=0.15,years=25", under="calf_premium"
+    )
+    owed = found.to_json()["by_winter_share"]
+    keep = [owed[share]["keep"]["lump_sum"] for share in ("0.25", "0.5", "0.75", "1")]
+    assert 0 < keep[0] < keep[1] < keep[2] < keep[3]
+    assert owed["1"]["shrink"]["count"] < owed["1"]["keep"]["count"] < 0
+
+    base = herders.load_scenario(found.folder.path, {"lichen.effect": 1.0})
+    each_family = owed["1"]["keep"]["yearly"] / sum(
+        getattr(base.predators, species).family_groups for species in ("lynx", "wolverine")
+    )
+    lost = {"policy.land_loss": {"winter": 0.15, "until_year": 26}}
+    paid = lost | {"policy.predator_payment": {"per_group": each_family, "until_year": 26}}
+    gains = herders.compare(base, {"lost": lost, "paid": paid}).variants
+    tens = base.pasture.area_km2 / 10
+    assert gains["lost"]["total_income"]["difference"] * tens == pytest.approx(-keep[3])
+    assert abs(gains["paid"]["total_income"]["difference"] * tens) < 0.05 * keep[3]
+    assert herders.open_results(found.folder.path).html() == found.html()
+
+
+@pytest.mark.parametrize(
+    ("lose", "message"),
+    [("winter=1", "must be below 1"), ("years=5", "nothing is lost"), ("wintr=0.1", "'winter'")],
+)
+def test_a_loss_that_makes_no_sense_is_refused(lose, message):
+    with pytest.raises(herders.InputError, match=f"--lose.*{message}"):
+        herders.brief("example", lose=lose)

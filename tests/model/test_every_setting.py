@@ -6,10 +6,14 @@ import pytest
 
 import herders
 from herders.abm.policies import POLICIES
-from herders.abm.scenario.stacking import stacks
+from herders.abm.scenario.stacking import stacks, value_at
+from herders.abm.scenario.worlds import YARDSTICK, Calendar, Worlds
 from herders.abm.strategies import STRATEGIES
+from herders.experiments.batches.cautions import load_for_study, yardstick
+from herders.experiments.jobs.compare.changes import About
+from herders.experiments.jobs.compare.variants import laid_over
 from herders.inputs.settings.keys import parse_assignments
-from herders.inputs.settings.schema import describe
+from herders.inputs.settings.schema import Settings, describe
 from herders.inputs.settings.toml import toml_value
 
 EVERYTHING = {
@@ -137,3 +141,67 @@ def test_points_that_share_a_model_equal_points_run_alone():
         pd.testing.assert_frame_equal(
             runs[alone.columns].reset_index(drop=True), alone, check_exact=True
         )
+
+
+# So that the first herds follow from no other key, and nothing needs theory.
+SETTLED = {
+    "pasture.initial_spring": {},
+    "agreement": {"quota": 300.0, "initial_keepers": 0},
+    "years": 7,
+}
+
+
+@pytest.mark.parametrize("key", [key for key in SETTINGS if key not in ("events", "uncertain")])
+def test_every_route_gives_the_same_answer_or_says_why_not(key, tmp_path):
+    base = suited_to(key).changed(SETTLED)
+    value = other_value(SETTINGS[key])
+    wanted, text = base.changed({key: value}), f"{key}={toml_value(value)}"
+    (tmp_path / "variant.toml").write_text(text)
+
+    for variant in (text, tmp_path / "variant.toml", {key: value}):
+        if key in ("years", "replicates"):
+            with pytest.raises(herders.InputError, match="cannot be paired"):
+                laid_over(base, {"it": variant})
+        else:
+            assert laid_over(base, {"it": variant})["it"] == wanted
+    if key != "replicates" and not isinstance(value, list | dict):
+        (block,) = herders.plan_sweep(base, {key: [value]}).batch.blocks()
+        assert base.changed(block.changes_at(0)) == wanted
+
+    if (own := value_at(base, key)) is not None and not isinstance(own, Settings):
+        assert base.changed({key: own}) == base
+    if isinstance(own, float):
+        assert value_at(base.changed({f"{key}*": 0.9}), key) == 0.9 * own
+    elif not isinstance(own, Settings):
+        with pytest.raises(herders.InputError, match="cannot be multiplied"):
+            base.changed({f"{key}*": 0.9})
+
+    try:
+        by_event = base.changed({"events": [{"year": 1, "set": {key: value}}]})
+    except herders.InputError as refusal:
+        assert "cannot change during a run" in str(refusal)
+        return
+    if key in YARDSTICK:
+        assert [*yardstick(base, by_event)] and [*yardstick(base, wanted)]
+    else:
+        assert outcome(by_event) == outcome(wanted)
+
+
+DOUBTED = herders.load_scenario("district", {"years": 3, "replicates": 4})
+
+
+@pytest.mark.parametrize("key", DOUBTED.uncertain)
+def test_under_doubt_a_keys_own_value_warns_and_a_factor_keeps_the_draws(key, caplog):
+    own = value_at(DOUBTED, key)
+    for changes in ({key: own}, {"events": [{"year": 2, "set": {key: own}}]}):
+        assert f"{key}*=" in About.of("it", DOUBTED, DOUBTED.changed(changes)).pins
+    load_for_study(DOUBTED, {key: own})
+    assert f"{key}*=" in caplog.text
+
+    def drawn(changes):
+        return value_at(Calendar(Worlds([DOUBTED.changed(changes)], range(4))).settings(2), key)
+
+    for changes in ({f"{key}*": 0.9}, {"events": [{"year": 2, "set": {key: {"times": 0.9}}}]}):
+        assert drawn(changes) == pytest.approx(0.9 * drawn({}))
+        assert not About.of("it", DOUBTED, DOUBTED.changed(changes)).pins
+    assert outcome(DOUBTED.changed({f"{key}*": 1})) == outcome(DOUBTED)

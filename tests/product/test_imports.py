@@ -1,11 +1,14 @@
 """Imports run one way. Those for type checking and those inside functions count too."""
 
 import ast
+import re
 from pathlib import Path
 
 import networkx as nx
 import pytest
 
+from herders.abm.policies import POLICIES
+from herders.abm.strategies import STRATEGIES
 from herders.experiments.batches import installed
 
 ROOT = Path(__file__).parent.parent.parent
@@ -107,3 +110,17 @@ def test_all_that_runs_a_block_is_in_the_digest_of_the_code(imports):
     covered = {file.removesuffix(".py").replace("/", ".") for file in installed.sources()}
     used = nx.descendants(imports, "experiments.batches.simulate")
     assert {m for m in used if not {m, f"{m}.__init__"} & covered} == set()
+
+
+def test_what_people_run_knows_no_policy_or_strategy_by_name():
+    """Its presets and the brief's menu may. `fixed`, `threshold` and `quota` also name states."""
+    names = {*POLICIES.classes, *STRATEGIES.classes} - {"fixed", "threshold", "quota"}
+    in_a_key = re.compile(rf"(^|[.=])({'|'.join(names)})($|[.=])")
+    named = [
+        f"{path.relative_to(ROOT)}: {node.value}"
+        for path in (ROOT / "experiments").rglob("*.py")
+        if path.name != "menu.py"
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Constant) and in_a_key.search(str(node.value))
+    ]
+    assert not named, "\n".join(named)

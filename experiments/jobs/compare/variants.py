@@ -11,7 +11,7 @@ from herders.abm.scenario.loading import lay_over, presets
 from herders.abm.scenario.scenario import Scenario
 from herders.experiments.jobs.compare.paired import BASE
 from herders.inputs.errors import InputError, suggest
-from herders.inputs.settings.keys import parse_value, split_assignment
+from herders.inputs.settings.keys import in_order, parse_value, split_assignment
 
 MAX_VARIANTS = 30
 
@@ -43,7 +43,7 @@ def parse_try(text: str) -> dict[str, Any]:
         else:
             assignments.append(piece)
     pairs = (split_assignment(assignment, "--try") for assignment in assignments)
-    return {key: parse_value(value) for key, value in pairs}
+    return in_order(*({key: parse_value(value)} for key, value in pairs))
 
 
 def _is_unclosed(value: str) -> bool:

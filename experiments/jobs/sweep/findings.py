@@ -12,6 +12,7 @@ from herders.analysis.plots import sweeps as plots
 from herders.analysis.plots.sweeps import level_name
 from herders.experiments.batches import no_effect
 from herders.experiments.batches.axes import VARIANT
+from herders.experiments.batches.cautions import own_yardsticks
 from herders.experiments.batches.results import PREMISE, Simulated
 from herders.experiments.reports.page import Block, Chart, Page, Table, Text
 from herders.experiments.store import parts
@@ -100,7 +101,7 @@ class Sweep(Simulated):
         varied = [*(key for layer in self._variants.values() for key in layer), *keys]
         idle = [key for key in no_effect.idle_keys(points, varied, self.settings) if key != VARIANT]
         told = [no_effect.why_idle(self.settings, key, varied) for key in idle]
-        return [*told, *self._twins(points, keys), *self.summary.gaps()]
+        return [*told, *own_yardsticks(varied), *self._twins(points, keys), *self.summary.gaps()]
 
     @property
     def _variants(self) -> dict[str, dict[str, Any]]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from herders.analysis.metrics import METRICS
 from herders.analysis.plots.sweeps import trade_off
-from herders.experiments.batches.results import PREMISE
+from herders.experiments.batches.results import premise
 from herders.experiments.jobs.tune.searched import Searched
 from herders.experiments.reports.page import Chart, Page, Table, Text
 
@@ -20,6 +20,12 @@ def tuning_page(search: Searched) -> Page:
         f"{goal.label.lower()}{f' with {bound}' if bound else ''}. On fresh replicates it is "
         f"{goal.format(search.value)} ({goal.unit})."
     )
+    if search.target is not None:
+        finding = (
+            f"For a {goal.label.lower()} of {goal.format(search.target)} ({goal.unit}), set "
+            f"{settings}. That gives {goal.format(search.in_search[search.goal])} in the search, "
+            f"and {goal.format(search.value)} on fresh replicates."
+        )
     if search.uncertain:
         low, high = map(goal.format, search.spread(search.goal))
         finding += (
@@ -51,6 +57,6 @@ def tuning_page(search: Searched) -> Page:
         *(Text(warning, warning=True) for warning in search.warnings),
         Table("The best settings", header, rows, "best.toml holds them as a scenario."),
         Chart("trade_off", "The trade-off", "Each dot is a setting's mean in the search.", draw),
-        PREMISE,
+        premise(search.units),
     ]
     return Page(f"Tuning {search.name}", finding, blocks)

@@ -2,9 +2,11 @@
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from herders.abm.arrays.classes import Quantity
@@ -13,7 +15,7 @@ from herders.analysis.metrics import METRICS, check_metric
 from herders.experiments.batches.results import Simulated, point_means
 from herders.experiments.store import parts
 from herders.inputs.errors import InputError
-from herders.inputs.settings.keys import parse_value
+from herders.inputs.settings.keys import parse_value, split_assignment
 
 FRESH = "fresh"  # the prefix of the parts in which the winner meets new replicates
 
@@ -42,6 +44,15 @@ class Bound:
         return (value - self.limit) * (1 if self.relation == "<=" else -1) - 1e-6
 
 
+def parse_match(text: str) -> tuple[str, float]:
+    """The metric and the mean that it should have, from METRIC=VALUE."""
+    metric, value = split_assignment(text, "--match")
+    target = parse_value(value)
+    if type(target) not in (int, float) or not math.isfinite(target):
+        raise InputError(f"--match {text}: write it like public_cost=1000")
+    return check_metric(metric), float(target)
+
+
 class Searched(Simulated):
     """`value` comes from fresh replicates, so that choosing the luckiest cannot inflate it."""
 
@@ -52,6 +63,11 @@ class Searched(Simulated):
     @property
     def goal(self) -> str:
         return str(self.folder.asked["goal"])
+
+    @property
+    def target(self) -> float | None:
+        """The mean that the goal was to match, if it was not to be highest or lowest."""
+        return self.folder.asked.get("target")
 
     @property
     def value(self) -> float:
@@ -99,6 +115,8 @@ class Searched(Simulated):
                 f"{goal.label} counts nothing that is left when the run ends, and so rewards "
                 "emptying the pasture." + " --maximize total_value counts it." * discounted
             )
+        if self.target is not None:
+            return [*found, *self._doubts_of_match(self.target)]
         for key, value in self.best.items():
             low, high = map(float, asked["vary"][key].split(":"))
             if min(value - low, high - value) < 0.01 * (high - low):
@@ -108,3 +126,14 @@ class Searched(Simulated):
         if self.bound_holds is False:
             found.append(f"On fresh replicates, {self.bound} is missed: see the table.")
         return found
+
+    def _doubts_of_match(self, target: float) -> Iterator[str]:
+        (key,), label = self.best, METRICS[self.goal].label
+        misses = self.tried.sort_values(key)[self.goal].dropna() - target
+        if abs(self.in_search[self.goal] - target) > 0.01 * np.ptp(misses):
+            yield f"{label} jumps past the target, so this is only the nearest value."
+        crossings = self.tried.sort_values(key).dropna(subset=self.goal)[key][
+            np.sign(misses).diff() != 0
+        ][1:]
+        if len(crossings) and np.ptp(crossings) > 0.1 * np.ptp(self.tried[key]):
+            yield f"Other values of {key} match too. This is the lowest."

@@ -19,7 +19,7 @@ from herders.experiments.batches.results import point_means
 from herders.experiments.batches.runner import Runner, running
 from herders.experiments.jobs import states
 from herders.experiments.jobs.tune.findings import Tuning
-from herders.experiments.jobs.tune.searched import FRESH, Bound
+from herders.experiments.jobs.tune.searched import FRESH, Bound, parse_match
 from herders.experiments.progress import Progress, silent
 from herders.experiments.reports.publish import publish
 from herders.experiments.store.folder import Destination
@@ -29,6 +29,7 @@ from herders.inputs.settings.toml import to_toml
 
 POPULATION = 10  # candidates in a generation, for each key
 MAX_GENERATIONS = 1000
+MATCH_ROUNDS, MATCH_POINTS = 3, 9
 
 
 def tune(
@@ -39,6 +40,7 @@ def tune(
     maximize: str | None = None,
     minimize: str | None = None,
     subject_to: str | None = None,
+    match: str | None = None,
     generations: int = 15,
     out: Destination = None,
     csv: bool = False,
@@ -49,12 +51,17 @@ def tune(
     """Search `vary` (key → (low, high)) with SciPy's differential evolution.
 
     Every candidate meets the same replicates, and the winner is then scored on fresh ones.
-    `subject_to` bounds the mean of another metric, as in ``"public_cost<=0"``.
+    `subject_to` bounds the mean of another metric, as in ``"public_cost<=0"``. With `match`,
+    such as ``"public_cost=5000"``, it finds the value of one key at which that mean is reached.
     """
     base = load_for_study(scenario, changes, vary)
-    if (maximize is None) == (minimize is None):
-        raise InputError("give either --maximize METRIC or --minimize METRIC")
-    goal = check_metric(maximize or minimize or "")
+    if [maximize, minimize, match].count(None) != 2:
+        raise InputError("give either --maximize METRIC, --minimize METRIC or --match METRIC=VALUE")
+    if match is not None and (len(vary) != 1 or subject_to):
+        raise InputError(
+            "--match: finds the value of one key; give one --vary, and no --subject-to"
+        )
+    goal, target = parse_match(match) if match else (check_metric(maximize or minimize or ""), None)
     bound = Bound.parse(subject_to) if subject_to else None
     axes = read_axes(base, vary)
     for axis in axes:
@@ -72,11 +79,15 @@ def tune(
         "maximize": maximize is not None,
         "subject_to": bound and str(bound),
         "generations": generations,
+        **({} if target is None else {"target": target}),
     }
     pool, name = Pool(workers, cluster), states.name_of(scenario)
     with running("tune", base, asked, name, out, pool, silent) as runner:
         search = _Search(runner, base, axes, needed, generations, progress)
-        best = search.find(goal, -1 if maximize else 1, bound)
+        if target is None:
+            best = search.find(goal, -1 if maximize else 1, bound)
+        else:
+            best = search.match(goal, target)
         winner = {axis.key: axis.value(x) for axis, x in zip(axes, best, strict=True)}
         search.run(best[None], FRESH, range(base.replicates, 2 * base.replicates))
         runner.folder.write_json("best.json", winner)
@@ -147,6 +158,28 @@ class _Search:
             )
         return np.asarray(found.x)
 
+    def match(self, metric: str, target: float) -> Array:
+        """Narrow a grid around the first crossing of the target, and then interpolate."""
+        (axis,) = self.axes
+        low, high = axis.low, axis.high
+        for _ in range(MATCH_ROUNDS):
+            grid = np.linspace(low, high, MATCH_POINTS)
+            grid = np.unique(grid.round()) if axis.whole else grid
+            miss = self.means(grid[None], metric) - target
+            if not len(crossings := np.flatnonzero(miss[:-1] * miss[1:] <= 0)):
+                least, most = (
+                    METRICS[metric].format(target + end(miss)) for end in (np.nanmin, np.nanmax)
+                )
+                raise HerdersError(
+                    f"no {axis.key} in that range gives {metric}={target:.15g}, as that only "
+                    f"goes from {least} to {most} ({METRICS[metric].unit}); widen the range"
+                )
+            at = slice(crossings[0], crossings[0] + 2)
+            (low, high), (before, after) = grid[at], miss[at]
+        between = low + (high - low) * before / (before - after) if before else low
+        tried = np.array([low, high] if axis.whole else [between, low, high])
+        return tried[[np.abs(self.means(tried[None], metric) - target).argmin()]]
+
     def means(self, candidates: Array, metric: str) -> Array:
         """The metric for each column of `candidates`, running those not tried before."""
         wanted = [tuple(row) for row in np.reshape(candidates.T, (-1, len(self.axes))).tolist()]
@@ -169,5 +202,5 @@ class _Search:
         batch = Sample(self.base, self.axes, points, first=len(self.scores)).batch(
             metrics=self.needed
         )
-        batch = replace(batch, prefix=prefix, replicates=replicates)
+        batch = replace(batch, prefix=prefix, replicates=replicates, base=self.base)
         self.runner.run(batch, repeats=self.generations + 1)
