@@ -38,6 +38,7 @@ bench: $(VENV)/.dev
 
 docs: $(VENV)/.core
 	$(BIN)/python docs/write_parameters.py
+	$(BIN)/python docs/write_python.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \

@@ -38,9 +38,7 @@ def main(districts: int) -> None:
     favoured, pays = np.array([case for case in cases if case]).T
     print(f"{len(pays)} of {districts} briefs gave a break-even.")
     for side, own in {"above": pays[favoured], "below": pays[~favoured]}.items():
-        print(
-            f"Of those truly {side} it, the cap paid in {own.sum()} of {len(own)} ({own.mean():.0%})."
-        )
+        print(f"Truly {side} it, the cap paid in {own.sum()} of {len(own)} ({own.mean():.0%}).")
 
 
 if __name__ == "__main__":

@@ -54,9 +54,10 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
-def test_the_parameters_page_is_current():
-    page = runpy.run_path(ROOT / "docs" / "write_parameters.py")["page"]()
-    assert page == (ROOT / "docs" / "parameters.md").read_text("utf-8"), "run make docs"
+@pytest.mark.parametrize("name", ["parameters", "python"])
+def test_a_page_made_from_the_code_is_current(name):
+    page = runpy.run_path(ROOT / "docs" / f"write_{name}.py")["page"]()
+    assert page == (ROOT / "docs" / f"{name}.md").read_text("utf-8"), "run make docs"
 
 
 @pytest.mark.slow
