@@ -25,7 +25,7 @@ class Manager(mesa.Agent):
     """She keeps what the policies remember, so that it belongs to the run.
 
     Her count is the true one × (1 + bias) × a lognormal with mean 1. Without chance, and before
-    the first year, there is only the bias. With no policy in any year she has nothing to do.
+    the first year, there is only the bias. She surveys only if some policy needs it.
     """
 
     model: "PastureModel"
@@ -42,7 +42,7 @@ class Manager(mesa.Agent):
 
     def adapt(self) -> None:
         """Begin the policies that have come into force, and forget those that have ended."""
-        if self.latest is None and self.model.calendar.has_policies:
+        if self.latest is None and self.model.calendar.needs_surveys:
             self.survey(None)
         before, self._policies = self._policies, self.model.settings.policy
         self.memories = {
@@ -105,6 +105,8 @@ class Manager(mesa.Agent):
         return columns
 
     def _begun(self, name: str, policy: Policy) -> dict[str, Any]:
+        if self.latest is None:
+            return {}
         survey = self._shown_to(name, {})
         with blaming(f"policy '{name}'", self.model.year):
             type(policy).begin(policy, survey)

@@ -307,7 +307,7 @@ class PastureModel(mesa.Model):
         self.accounts = Accounts(economy.meat_price * kilos, cost, paid, *fines)
 
     def review_policies(self, autumn: Autumn) -> None:
-        if self.calendar.has_policies:
+        if self.calendar.needs_surveys:
             self.manager.survey(autumn.vital.weight.calf)
             self.manager.review()
 

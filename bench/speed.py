@@ -1,6 +1,6 @@
 """Speed as ratios, each measured in this one run: ``python bench/speed.py [PART ...]``.
 
-Times are CPU time on one core. Only `start` includes imports and compiling.
+Times are CPU time on one core. Only `commands` includes imports and compiling.
 """
 
 import contextlib
@@ -65,13 +65,27 @@ def engine() -> None:
         show(name, seconds[name] / seconds["plain"], "at most 3")
 
 
-def nature() -> None:
-    print("Time with no lichen or weather over release 0.1.0's, 2,000 replicates")
+def against_release() -> None:
+    print("Time of the engine over release 0.2.0's, 2,000 replicates of 100 years with inversion")
+    changes = {"replicates": 2000, "years": 100, "sampler": "inversion"}
     with release() as then, interpreter(then) as before, interpreter({}) as now:
-        for name in ("finnmark", "commons"):
-            line = f"herders.run('{name}', {{'replicates': 2000}}, workers=1)"
-            seconds = least({"before": partial(before, line), "now": partial(now, line)}, 4)
-            show(name, seconds["now"] / seconds["before"], "at most 1.03")
+        for name in ("finnmark", "commons", "lichen", "district"):
+            line = f"herders.run('{name}', {changes}, workers=1)"
+            seconds = least({"before": partial(before, line), "now": partial(now, line)}, 6)
+            show(name, seconds["now"] / seconds["before"], "at most 1")
+
+
+def rules() -> None:
+    print("Time with a manager's surveys and hunted lynx that breed, over the time without")
+    managed = {"predators.lynx.population": {}, "policy.predator_quota.goal": 6}
+    managed |= {"monitoring": {"count_error": 0.1, "weight_error": 1, "predator_error": 0.08}}
+    for name in ("finnmark", "commons"):
+        plain = {"replicates": 2000, "sampler": "inversion"}
+        seconds = least({"with": run(name, plain | managed), "without": run(name, plain)}, 5)
+        show(name, seconds["with"] / seconds["without"], "at most 1.2")
+
+
+def nature() -> None:
     print("Time with lichen and weather over the time with neither, 4,000 replicates")
     for name in ("finnmark", "commons"):
         for sampler in ("rejection", "inversion"):
@@ -81,30 +95,37 @@ def nature() -> None:
             show(f"{name}, {sampler}", seconds["both"] / seconds["neither"], "at most 1.3")
 
 
-def start() -> None:
-    print("A whole command with its report, as a multiple of release 0.1.0's")
-    with release() as then, tempfile.TemporaryDirectory() as cache:
-        first = command("run commons", {"NUMBA_CACHE_DIR": cache})
-        command("run commons")()
-        cold = {"now": first(), "before": command("run commons", then)()}
-        warm = least({"now": command("run commons"), "before": command("run commons", then)}, 7)
-    show("run commons", warm["now"] / warm["before"], "at most 0.6")
-    show("the first run after installing", cold["now"] / cold["before"])
-    print(f"  In CPU seconds, these take {warm['now']:.1f} and {cold['now']:.1f}")
-
-
 def commands() -> None:
-    tune = "tune commons --vary policy.head_tax.per_animal=0:600 --maximize present_value"
-    print("A whole command with its report, on one worker")
-    with release() as then:
-        command("run commons", then)()
-        works = {"now": command(f"{tune} --workers 1"), "run": command("run commons")}
-        works["before"] = command(f"{tune} --workers 1", then)
-        works["brief"] = command("brief example --district Vidde --workers 1")
-        seconds = least(works, 1)
-    show("tune, over release 0.1.0's", seconds["now"] / seconds["before"])
-    show("brief of an example district, over run commons", seconds["brief"] / seconds["run"])
-    print(f"  In CPU seconds, these take {seconds['now']:.1f} and {seconds['brief']:.1f}")
+    brief, six = (
+        "brief example --workers 1",
+        "cap deep_cap rebated_tax wintering_tax calf_premium compensation",
+    )
+    print("A whole warm command with its report, over release 0.2.0's")
+    with release() as then, tempfile.TemporaryDirectory() as cache:
+        first = command("run commons", {"NUMBA_CACHE_DIR": cache})()
+        works = {
+            "run": command("run commons"),
+            "run before": command("run commons", then),
+            "six": command(f"{brief} --with {six}"),
+            "menu": command(brief),
+            "brief before": command(brief, then),
+        }
+        seconds = least(works, 6)  # the first turn compiles, and so is never the least
+    show("run commons", seconds["run"] / seconds["run before"])
+    show(
+        "brief example, with the same six options",
+        seconds["six"] / seconds["brief before"],
+        "at most 0.8",
+    )
+    show(
+        "brief example, with its whole menu",
+        seconds["menu"] / seconds["brief before"],
+        "at most 1.4",
+    )
+    print(
+        f"  In CPU seconds, these take {seconds['run']:.1f}, {seconds['six']:.1f} and {seconds['menu']:.1f}"
+    )
+    print(f"  The first run after installing takes {first:.1f}")
 
 
 def with_herders(count: int, replicates: int) -> dict[str, Any]:
@@ -192,7 +213,18 @@ def memory() -> None:
 
 PARTS = {
     part.__name__: part
-    for part in (engine, nature, start, commands, scaling, networks, sweeps, workers, memory)
+    for part in (
+        engine,
+        against_release,
+        rules,
+        nature,
+        commands,
+        scaling,
+        networks,
+        sweeps,
+        workers,
+        memory,
+    )
 }
 
 if __name__ == "__main__":

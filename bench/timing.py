@@ -1,4 +1,4 @@
-"""Measuring CPU time in turns, for this checkout and for release 0.1.0."""
+"""Measuring CPU time in turns, for this checkout and for release 0.2.0."""
 
 import io
 import os
@@ -14,7 +14,7 @@ from pathlib import Path
 from resource import struct_rusage
 from typing import Any
 
-RELEASE = "7b32f88"
+RELEASE = "7e90fd1"
 ROOT = Path(__file__).parent.parent
 HERDERS = "from herders.experiments.cli.main import main; main()"
 
@@ -78,7 +78,7 @@ def release() -> Iterator[dict[str, str]]:
     with tempfile.TemporaryDirectory() as folder:
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
             files.extractall(folder, filter="data")
-        for package in ("abm", "analysis", "experiments"):
+        for package in ("abm", "analysis", "experiments", "inputs"):
             shutil.move(Path(folder, package), Path(folder, "src", "herders"))
         yield {"PYTHONPATH": str(Path(folder, "src"))}
 

@@ -80,6 +80,10 @@ class Policy(Settings):
         """What the policy pays each herder, and any limit on her herd. It must change nothing."""
         return Terms()
 
+    def needs_surveys(self, settings: Parameters) -> bool:
+        kind = type(self)
+        return (kind.begin, kind.review, kind.hunt) != (Policy.begin, Policy.review, Policy.hunt)
+
     def begin(self, survey: Survey) -> None:
         """Fill `survey.memory` from the latest survey, as the policy comes into force."""
 

@@ -25,6 +25,11 @@ class Cap(Policy):
     cut: Literal["proportional", "largest_first"] = setting("proportional", "Whose herds are cut")
     obeyed: float = setting(1.0, "Share of the herders who keep the cap", ge=0, le=1)
 
+    def needs_surveys(self, settings: Parameters) -> bool:
+        errors = settings.monitoring.count_bias, settings.monitoring.count_error
+        exact = not any(map(np.any, (*errors, self.obeyed < 1)))
+        return not exact or type(self).review is not Policy.review
+
     def begin(self, survey: Survey) -> None:
         if np.any(self.obeyed < 1):
             herders = len(survey.herds)

@@ -104,8 +104,10 @@ class Calendar:
         self._years = sorted({*phases, *(year for year in turns if year)})
         self._stated = [settings_in(phases, year) for year in self._years]
         self._settings = [stated.on_its_land() for stated in self._stated]
-        self.has_policies = any(
-            phase.policy or phase.accustomed.policy for phase in phases.values()
+        self.needs_surveys = any(
+            type(policy).needs_surveys(policy, phase)
+            for phase in phases.values()
+            for policy in (*phase.policy.values(), *phase.accustomed.policy.values())
         )
         self.icing_years = worlds.points[0].icing_years
         self.start = phases[0]  # before any event, and whatever the policies do to the land

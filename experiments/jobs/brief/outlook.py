@@ -6,6 +6,7 @@ from functools import cached_property
 from string import ascii_uppercase
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from herders.abm.arrays.classes import CLASSES, HERD
@@ -125,8 +126,11 @@ class Outlook(Comparison):
 
     def a_year(self, present: Summary, scale: float = 1.0) -> Summary:
         """A discounted sum over the run, as the level yearly amount that is worth the same."""
-        years = self.mean_paths.loc[BASE, "discount"].sum()
-        return {key: value * scale / years for key, value in present.items()}
+        return {key: value * scale / self._discounted_years for key, value in present.items()}
+
+    @cached_property
+    def _discounted_years(self) -> float:
+        return float(self.paths(0, ["discount"])["discount"].mean(axis=1).sum())
 
     def whole_district(self, name: str, metric: str) -> Summary:
         return self.a_year(self.variants[name][metric], self.tens_of_km2)
@@ -137,23 +141,34 @@ class Outlook(Comparison):
         return str(self.values.drop(columns=self.emptying).mean().round(2).idxmax())
 
     @cached_property
+    def _ends(self) -> dict[tuple[str, str], np.ndarray]:
+        """An uncertain key and 'low' or 'high' → in which of the futures it is so."""
+        drawn = self.drawn()
+        values = drawn.to_numpy()
+        low, high = np.quantile(values, [TAIL, 1 - TAIL], axis=0)
+        ends = {"low": values <= low, "high": values >= high}
+        return {(key, end): ends[end][:, at] for at, key in enumerate(drawn) for end in ends}
+
+    @property
     def at_ends(self) -> dict[tuple[str, str], pd.DataFrame]:
         """An uncertain key and 'low' or 'high' → the `values` of the futures in which it is so."""
-        drawn = self.drawn()
-        ends = {"low": drawn <= drawn.quantile(TAIL), "high": drawn >= drawn.quantile(1 - TAIL)}
-        return {(key, end): self.values[ends[end][key]] for key in drawn for end in ends}
+        return {end: self.values[futures] for end, futures in self._ends.items()}
 
     def reversals(self) -> Iterator[Reversal]:
         """The ends of the uncertain values at which the winner is beaten by more than noise.
 
         For a joint key, futures that share a draw count as one.
         """
-        winner, tests = self.winner, len(self.at_ends) * len(self.names) // 2
-        joint = self.joint()
-        draws = joint_draws(self.drawn(), joint) if joint else None
-        for (key, end), own in self.at_ends.items():
-            leads = own.drop(columns=self.emptying).sub(own[winner], axis=0)
-            cases = leads.groupby(draws).mean() if key in joint else leads
-            for rival, lead in leads.mean().items():
-                if min(lead, cases[rival].mean()) > 0 and stands_out(cases[rival], tests):
+        tests, joint = len(self._ends) * len(self.names) // 2, self.joint()
+        draws = joint_draws(self.drawn(), joint).to_numpy() if joint else np.empty(0, int)
+        leads = self.values.drop(columns=self.emptying).sub(self.values[self.winner], axis=0)
+        for rival, everywhere in zip(leads, leads.to_numpy().T, strict=True):
+            for (key, end), futures in self._ends.items():
+                cases = everywhere[futures]
+                if (lead := cases.mean()) > 0 and key in joint:
+                    _, draw, times = np.unique(
+                        draws[futures], return_inverse=True, return_counts=True
+                    )
+                    cases = np.bincount(draw, cases) / times
+                if min(lead, cases.mean()) > 0 and stands_out(cases, tests):
                     yield Reversal(key, end, rival, float(lead), key in joint)

@@ -27,7 +27,6 @@ def brief_page(outlook: Outlook, facts: Facts) -> Page:
     story = [] if facts.out_of_depth else [say.herd(facts), say.money(facts)]
     settle = "" if facts.out_of_depth else say.settle(facts)
     herds = outlook.by_size("herd")[BASE].mean()
-    left_out = dict.fromkeys(text for own in outlook.about.values() for text in own.leaves_out)
     blocks: list[Block] = [
         *outlook.failure_blocks(),
         *(Text(text, in_terminal=True) for text in (*story, say.measure(facts))),
@@ -39,7 +38,7 @@ def brief_page(outlook: Outlook, facts: Facts) -> Page:
         Text(settle, "What would settle it", in_terminal=True),
         Text(record(district), "How well the model did on this district's past"),
         assumed_table(district),
-        Text(say.left_out([*left_out]), "What this brief leaves out"),
+        Text(say.left_out(outlook.leaves_out), "What this brief leaves out"),
     ]
     blocks = [block for block in blocks if not isinstance(block, Text) or block.text]
     return Page(title(district), say.headline(facts), blocks, handout=True)

@@ -125,7 +125,7 @@ def _sold_off(outlook: Outlook, name: str) -> float:
 
     It is 0 unless more are slaughtered at first, since animals that starve are not sold.
     """
-    columns = ["count", "harvest", "revenue"]
+    columns = ["count", "harvest", "revenue", "discount"]
     own, base = (
         pd.DataFrame(
             {c: path.mean(axis=1) for c, path in outlook.paths(outlook.point(n), columns).items()}
@@ -137,7 +137,7 @@ def _sold_off(outlook: Outlook, name: str) -> float:
     if not extra[:SPAN].sum() >= behind[:SPAN].sum() / 2 > 0:
         return 0.0
     each = own["revenue"].sum() * outlook.tens_of_km2 / own["harvest"].sum()
-    return max(float(outlook.mean_paths.loc[BASE, "discount"].to_numpy() @ behind * each), 0.0)
+    return max(float(base["discount"].to_numpy() @ behind * each), 0.0)
 
 
 def _settling(outlook: Outlook, options: Sequence[Option]) -> Settling:
@@ -147,7 +147,7 @@ def _settling(outlook: Outlook, options: Sequence[Option]) -> Settling:
         return np.array(runs.get(key, settings[key])) + np.zeros(len(runs))
 
     capacity, steepness = drawn("pasture.capacity"), drawn("pasture.steepness")
-    today = outlook.mean_paths.loc[BASE, "density"].iloc[0]
+    today = outlook.paths(0, ["density"])["density"].iloc[0].mean()
     gained = weight_gained(capacity, steepness, drawn("biology.max_weight.calf"), today)
     measurable = {WEIGHT_GAINED: gained, _COST: drawn(_COST)}
     knowing, letters = outlook.value_of_knowing * outlook.tens_of_km2, outlook.letters

@@ -43,7 +43,7 @@ def comparison_page(paired: Comparison) -> Page:
         *_groups_chart(paired),
         *_deciders_table(paired),
         *(_detail_table(paired, name) for name in paired.ranking),
-        *map(Text, dict.fromkeys(text for own in paired.about.values() for text in own.leaves_out)),
+        *(Text(text, in_terminal=True) for text in paired.leaves_out),
         premise(paired.units),
     ]
     return Page(title, finding(paired), blocks)

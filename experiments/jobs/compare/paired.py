@@ -69,6 +69,11 @@ class Paired(Simulated):
         except InputError:  # it needs a plug-in that is not loaded
             return {name: About(name) for name in self.changes}
 
+    @property
+    def leaves_out(self) -> list[str]:
+        """The sentences that must go with any figure for these variants."""
+        return [*dict.fromkeys(text for own in self.about.values() for text in own.leaves_out)]
+
     @cached_property
     def descriptions(self) -> dict[str, str]:
         """Variant → what it changes, in plain words."""
@@ -153,11 +158,8 @@ class Paired(Simulated):
         """
         if self.folder.asked.get("rank_by", self.ranked_by) != "total_value":
             return []
-        left = (
-            self._mean_by("years", ["variant", "year"], ["count"])
-            .groupby("variant")
-            .last()["count"]
-        )
+        last = parts.read_means(self.folder, "years", ["variant", "year"], ["count"])["count"]
+        left = last.groupby("variant").last()
 
         def ends(name: str) -> bool:
             """A cap that begins in the last year, or after it, does not show in the counts."""
