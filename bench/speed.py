@@ -123,7 +123,8 @@ def commands() -> None:
         "at most 1.4",
     )
     print(
-        f"  In CPU seconds, these take {seconds['run']:.1f}, {seconds['six']:.1f} and {seconds['menu']:.1f}"
+        "  In CPU seconds, these take",
+        *(f"{seconds[name]:.1f}" for name in ("run", "six", "menu")),
     )
     print(f"  The first run after installing takes {first:.1f}")
 
