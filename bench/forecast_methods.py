@@ -14,7 +14,6 @@ from dataclasses import replace
 
 import pandas as pd
 
-from herders.abm.scenario.loading import load_scenario
 from herders.analysis.calibration.fitting import CHOSEN, Method
 from herders.analysis.calibration.forecasts import HORIZON, errors, forecasts_from, scores
 from herders.analysis.tables.table import read_field_table
@@ -28,10 +27,7 @@ OTHERS = {
 
 
 def scored(tables: list[pd.DataFrame], cuts: Iterable[int], method: Method) -> dict[str, float]:
-    base = load_scenario("finnmark")
-    parts = [
-        part for t in tables for cut in cuts for part in forecasts_from(base, t, cut, method=method)
-    ]
+    parts = [part for t in tables for cut in cuts for part in forecasts_from(t, cut, method=method)]
     row = {}
     for measure, score in scores(errors(pd.concat(parts, ignore_index=True))).items():
         row[measure] = score["error"] / score["error_no_change"]

@@ -14,6 +14,7 @@ _WORDS = {
     "accustomed.cost_per_animal": "the cost of keeping a reindeer",
     "lichen.effect": "how much the lichen matters",
     "lichen.halving_density": "the herd size that herders tend towards",
+    "lichen.reference": "the stock of lichen",
     "pasture.capacity": "the number of reindeer that the pasture can carry",
     "pasture.steepness": "how sharply crowding sets in",
     "pasture.initial_spring.female": "the share of females in the herd",

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import log_ndtr, softmax
 
 from herders.abm.arrays.classes import Array, Quantity
-from herders.abm.scenario.scenario import Scenario
 from herders.analysis.calibration import priors
+from herders.analysis.calibration.given import Given
 from herders.analysis.calibration.habits import Habits
 from herders.analysis.calibration.herd import Candidates, Summer
 from herders.analysis.calibration.levels import Level
@@ -28,21 +28,24 @@ class Evidence:
     A district that has none of either is given one year of the usual Norwegian figure.
     """
 
-    def __init__(self, series: Series, habits: Habits, drifts: tuple[float, float]) -> None:
-        self.series, self.habits = series, habits
+    def __init__(
+        self, series: Series, given: Given, habits: Habits, drifts: tuple[float, float]
+    ) -> None:
+        self.series, self.given, self.habits = series, given, habits
+        persistence = given.known.weather.persistence
         self.per_area = 10 / series.area_km2
         self.mean_count = float(np.exp(series.log_counts.mean())) * self.per_area
 
         years, self.weights = self._known(series.calf_weight, priors.CALF_WEIGHT)
         self.weighed_herd = series.herd_before(years) * self.per_area
-        self.weight_level = Level(years, drifts[0])
+        self.weight_level = Level(years, persistence, drifts[0])
 
         years, harvest = self._known(series.harvest, priors.HARVEST_RATE * series.last_count)
         before = series.herd_before(years)
         self.harvest, self.harvested_herd = harvest * self.per_area, before * self.per_area
         self.log_aims = np.log(habits.aim(before) * self.per_area)
         tilt = habits.adjustment.std() * np.log(before)
-        self.harvest_level = Level(years, drifts[1], tilt)
+        self.harvest_level = Level(years, persistence, drifts[1], tilt)
 
         recent = self._recent_share(series.calf_harvest, series.harvest)
         self.calf_share = priors.CALF_SHARE if recent is None else recent
@@ -82,16 +85,16 @@ class Evidence:
         chances = softmax(-(len(rows) - 1) / 2 * np.log(unexplained.var(axis=2) + 1e-12), axis=1)
         return shares[(chances.cumsum(axis=1) >= quantiles).argmax(axis=1), None]
 
-    def likelihood(self, base: Scenario, harvest_weight: float) -> Array:
+    def likelihood(self, harvest_weight: float) -> Array:
         """By (steepness, odds of condition), with the prior of the latter."""
         steepness, odds = np.meshgrid(
             priors.STEEPNESS.grid, priors.CONDITION_ODDS.grid, indexing="ij"
         )
         cells = odds.reshape(-1, 1), steepness.reshape(-1, 1)
         males = np.array(np.mean(priors.MALE_SHARE))
-        pastures = Candidates.at(base, self.mean_count, *cells, males)
+        pastures = Candidates.at(self.given, self.mean_count, *cells, males)
         males = self.male_share(pastures.summer(np.array(self.mean_count)), _SMALL_LOSS, males)
-        pastures = Candidates.at(base, self.mean_count, *cells, males)
+        pastures = Candidates.at(self.given, self.mean_count, *cells, males)
         gaps = self.harvest_gaps(
             pastures.summer(self.harvested_herd), _SMALL_LOSS, self.log_aims[0]
         )

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from herders.abm.arrays.classes import Array, ByClass
-from herders.abm.scenario.scenario import Scenario
+from herders.abm.arrays.classes import TINY, Array, ByClass
 from herders.analysis.calibration import priors
 from herders.analysis.calibration.evidence import Evidence
+from herders.analysis.calibration.given import Given
 from herders.analysis.calibration.habits import Habits, pooled_habits
 from herders.analysis.calibration.herd import Candidates, Summer
 from herders.analysis.calibration.sampling import Sampler, on_grid
@@ -44,6 +44,7 @@ class DistrictFit:
     """Arrays by (draw, 1), of which the first is central. Animals are per 10 km²."""
 
     series: Series
+    given: Given
     habits: Habits
     pastures: Candidates
     usual: Summer  # at the usual herd
@@ -60,36 +61,38 @@ class DistrictFit:
 
 
 def fit_districts(
-    base: Scenario,
     districts: dict[str, Series],
     wanted: Iterable[str] | None = None,
     method: Method = CHOSEN,
+    given: Given | None = None,
 ) -> dict[str, DistrictFit]:
-    """The fit of each district that is `wanted`. All of `districts` inform it."""
-    series = list(districts.values())
-    drifts = method.weight_drift, method.harvest_drift
-    evidence = [
-        Evidence(own, habits, drifts)
-        for own, habits in zip(series, pooled_habits(series, method.half_life), strict=True)
-    ]
-    likelihoods = np.array([own.likelihood(base, method.harvest_weight) for own in evidence])
-    chances = likelihoods * priors.STEEPNESS.given_others(likelihoods.sum(axis=2))[..., None]
-    place = {name: at for at, name in enumerate(districts)}
-    return {
-        name: _draw(base, evidence[place[name]], chances[place[name]], method)
-        for name in (districts if wanted is None else wanted)
-    }
+    """The fit of each district that is `wanted`. All of `districts` inform it.
+
+    What is `given` holds for the district that is being fitted, and not for those that inform it.
+    """
+    series, drifts = list(districts.values()), (method.weight_drift, method.harvest_drift)
+    habits = dict(zip(districts, pooled_habits(series, method.half_life), strict=True))
+    plain = [Evidence(own, Given(), habits[name], drifts) for name, own in districts.items()]
+    margins = [own.likelihood(method.harvest_weight).sum(axis=1) for own in plain]
+    steepness = dict(zip(districts, priors.STEEPNESS.given_others(np.array(margins)), strict=True))
+    fits, given = {}, given or Given()
+    for name in districts if wanted is None else wanted:
+        record = given.corrected(districts[name])
+        own = Evidence(record, given.about(record), habits[name], drifts)
+        chances = own.likelihood(method.harvest_weight) * steepness[name][:, None]
+        fits[name] = _draw(own, chances, method)
+    return fits
 
 
-def _draw(base: Scenario, evidence: Evidence, chances: Array, method: Method) -> DistrictFit:
-    sampler, habits = Sampler("pasture"), evidence.habits
+def _draw(evidence: Evidence, chances: Array, method: Method) -> DistrictFit:
+    sampler, habits, given = Sampler("pasture"), evidence.habits, evidence.given
     steepness, odds = (places[:, None] for places in sampler.places(chances))
     steepness = on_grid(steepness, priors.STEEPNESS.grid)
     odds = on_grid(odds, priors.CONDITION_ODDS.grid)
     males = assumed_males = sampler.uniform(*priors.MALE_SHARE)[:, None]
     usual_count = habits.usual_count[:, None] * evidence.per_area
 
-    pastures = Candidates.at(base, evidence.mean_count, odds, steepness, males)
+    pastures = Candidates.at(given, evidence.mean_count, odds, steepness, males)
     gaps = evidence.harvest_gaps(pastures.summer(evidence.harvested_herd), 1.0, evidence.log_aims)
     harvest_sd, harvest_error = evidence.harvest_level.draw(gaps[0], sampler)
     weight_sd, weight_error = evidence.weight_level.draw(evidence.weight_gaps(pastures)[0], sampler)
@@ -103,7 +106,7 @@ def _draw(base: Scenario, evidence: Evidence, chances: Array, method: Method) ->
     for _ in range(_PASSES):
         steady = evidence.male_share(pastures.summer(usual_count), loss, assumed_males)
         males = (males + 3 * steady) / 4  # damped, as more males mean smaller losses
-        pastures = Candidates.at(base, evidence.mean_count, odds, steepness, males)
+        pastures = Candidates.at(given, evidence.mean_count, odds, steepness, males)
         predator_share = evidence.predator_share(pastures.summer(usual_count), loss, quantiles)
         shocks = share_out(evidence, pastures, loss, predator_share, scatter, method.herders_share)
         loss = _loss(evidence, pastures, harvest_error + shocks.shortfall[:, 0])
@@ -114,7 +117,7 @@ def _draw(base: Scenario, evidence: Evidence, chances: Array, method: Method) ->
     top = np.exp(top[:, None] + shocks.condition**2 * condition * (1 - condition) / 2)
     rates = usual.steady_rates(evidence.calf_share, loss)
     return DistrictFit(
-        evidence.series, habits, pastures, usual, rates, loss, predator_share, top, shocks
+        evidence.series, given, habits, pastures, usual, rates, loss, predator_share, top, shocks
     )
 
 
@@ -142,5 +145,6 @@ def _root(excess: Callable[[Array], Array]) -> Array:
     loss, nudge = np.ones((1, 1)), 1e-3
     for _ in range(4):
         now = excess(loss)
-        loss = np.clip(loss + now * nudge / (now - excess(loss + nudge)), *_LOSSES)
+        fall = np.maximum(now - excess(loss + nudge), TINY)  # none, if all losses are given
+        loss = np.clip(loss + now * nudge / fall, *_LOSSES)
     return loss

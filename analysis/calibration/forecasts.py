@@ -1,16 +1,16 @@
 """A scenario's next years in the real engine, and their score against what then happened."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from herders.abm.model import PastureModel
-from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.worlds import Worlds
 from herders.analysis.calibration.districts import district_scenario
-from herders.analysis.calibration.fitting import CHOSEN, Method, fit_districts
+from herders.analysis.calibration.fitting import CHOSEN, DistrictFit, Method, fit_districts
+from herders.analysis.calibration.given import Given
 from herders.analysis.calibration.series import MEASURES, Series, fittable, measured
 from herders.analysis.differences import mean_interval
 
@@ -18,13 +18,18 @@ HORIZON = 5  # years forecast
 FAN = (0.1, 0.9)
 
 
-def forecast(scenario: Scenario, series: Series, until: int, rows: pd.DataFrame) -> pd.DataFrame:
+def model_of(fit: DistrictFit) -> PastureModel:
+    """The fitted scenario's own replicates."""
+    scenario = district_scenario(fit)
+    return PastureModel(Worlds([scenario], range(scenario.replicates)))
+
+
+def forecast(model: PastureModel, series: Series, until: int, rows: pd.DataFrame) -> pd.DataFrame:
     """A row for each measure and each of the `HORIZON` years after `until`.
 
-    `forecast` is the median of the scenario's own replicates, and `low` to `high` holds 80% of
-    them. `no_change` is the series' last value. The district's `rows` give only `observed`.
+    `forecast` is the median of the model's worlds, and `low` to `high` holds 80% of them.
+    `no_change` is the series' last value. The district's `rows` give only `observed`.
     """
-    model = PastureModel(Worlds([scenario], range(scenario.replicates)))
     years = np.arange(until + 1, until + HORIZON + 1)
     for _ in range(years[-1] - series.last_year):
         model.step()
@@ -42,12 +47,11 @@ def forecast(scenario: Scenario, series: Series, until: int, rows: pd.DataFrame)
 
 
 def forecasts_from(
-    base: Scenario,
     data: pd.DataFrame,
     until: int,
     district: str | None = None,
     method: Method = CHOSEN,
-    finish: Callable[[Scenario], Scenario] = lambda scenario: scenario,
+    given: Given | None = None,
 ) -> Iterator[pd.DataFrame]:
     """Calibrate on the years up to `until`, and `forecast` each district that has later ones."""
     series = fittable(data, until)
@@ -55,9 +59,8 @@ def forecasts_from(
     wanted = [
         name for name in later.district.unique() if name in series and district in (None, name)
     ]
-    for name, fit in (fit_districts(base, series, wanted, method) if wanted else {}).items():
-        scenario = finish(district_scenario(base, fit))
-        yield forecast(scenario, fit.series, until, later[later.district == name])
+    for name, fit in (fit_districts(series, wanted, method, given) if wanted else {}).items():
+        yield forecast(model_of(fit), fit.series, until, later[later.district == name])
 
 
 def errors(forecasts: pd.DataFrame) -> pd.DataFrame:

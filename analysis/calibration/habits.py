@@ -19,6 +19,7 @@ _FREEDOM = 4
 _SD_PER_SCALE = 1.35  # gives a normal about the 80% range of a few years' sum of such t's
 _USUAL_STEPS = np.linspace(-3, 3, 11)
 _FIRST_GAP = 0.15  # in logs, beyond its swings: a series may start before its habits have settled
+_OLDEST_START = 30  # years: longer than any series on which the method was chosen
 _WIDEST_SWING = 0.4  # a herd that would swing more than this around its usual one is unlikely
 
 
@@ -40,6 +41,8 @@ class _Counts:
 
     The first count lies around the usual herd. Each later one implies it, with a scatter that
     grows as the adjustment shrinks, and a weight that halves with each `half_life` of age.
+    In a series of over `_OLDEST_START` years, the weighted mean of the counts that are at least so
+    old takes the first one's place, or it alone would outweigh all that came after.
     """
 
     def __init__(self, series: Series, half_life: float, adjustment: Array, scale: Array) -> None:
@@ -49,7 +52,9 @@ class _Counts:
         self.kept = (1 - adjustment[..., None]) ** np.diff(years)
         self.implied = (counts[1:] - self.kept * counts[:-1]) / (1 - self.kept)
         self.scatter = self.swing * np.sqrt(1 - self.kept**2) / (1 - self.kept)
-        self.first, self.first_scatter = counts[0], np.hypot(self.swing, _FIRST_GAP)[..., 0]
+        old = years <= max(years[0], years[-1] - _OLDEST_START)
+        self.first = np.average(counts[old], weights=2 ** ((years[old] - years[0]) / half_life))
+        self.first_scatter = np.hypot(self.swing, _FIRST_GAP)[..., 0]
 
     def usual(self, steps: Array) -> tuple[Array, Array]:
         """The log usual herd, `steps` of standard errors from least squares, and that error."""

@@ -7,8 +7,10 @@ import numpy as np
 from scipy.special import logsumexp, softmax
 
 from herders.abm.arrays.classes import Array
-from herders.analysis.calibration.priors import PERSISTENCE, SCATTER
+from herders.analysis.calibration.priors import SCATTER
 from herders.analysis.calibration.sampling import Sampler, on_grid
+
+_MOST_PERSISTENCE = 0.9  # noise that never fades could not be told from the level
 
 
 class Level:
@@ -18,11 +20,11 @@ class Level:
     of a pattern that the series may hold for other reasons, and that is not held against it.
     """
 
-    def __init__(self, years: np.ndarray, drift: float, tilt: Array | None = None) -> None:
-        age = years.max() - years
-        covariance = PERSISTENCE ** np.abs(age - age[:, None]) + drift**2 * np.minimum.outer(
-            age, age
-        )
+    def __init__(
+        self, years: np.ndarray, persistence: float, drift: float, tilt: Array | None = None
+    ) -> None:
+        age, kept = years.max() - years, min(persistence, _MOST_PERSISTENCE)
+        covariance = kept ** np.abs(age - age[:, None]) + drift**2 * np.minimum.outer(age, age)
         precision = np.linalg.inv(covariance)
         self._certainty = precision.sum()
         self.weights = precision.sum(axis=0) / self._certainty  # a series' latest level, by `@`

@@ -31,6 +31,11 @@ class Sampler:
         return places
 
 
+def rounded(value: float) -> float:
+    """As it is written in a scenario."""
+    return float(f"{value:.4g}")
+
+
 def on_grid(places: Array, grid: Array) -> Array:
     """The values at fractional places of a geometric grid."""
     return np.exp(np.interp(places, np.arange(len(grid)), np.log(grid)))

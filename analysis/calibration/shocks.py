@@ -2,9 +2,10 @@
 
     calf weight   condition
     harvest       the herders' aim + condition + calving
-    count         the aim, as far as the year allows + winter + predators + single animals' luck
+    count         the aim, as far as the year allows + ice + winter + predators + animals' own luck
 
 Each line is a sum of variances, with effects on next spring's log herd taken from the herd's year.
+Where one size is given, those that follow it make up the rest.
 """
 
 from typing import NamedTuple
@@ -42,7 +43,7 @@ def share_out(
     herders_share: float,
 ) -> Shocks:
     """`scatter` is the standard deviation of log weights, and that of harvests."""
-    series, habits = evidence.series, evidence.habits
+    series, habits, given = evidence.series, evidence.habits, evidence.given
     animals, adjustment = habits.usual_count[:, None], habits.adjustment[:, None]
     count, count_variance = animals * evidence.per_area, habits.count_sd[:, None] ** 2
     usual, harvest = pastures.summer(count), max(evidence.harvest_rate, 0) * count
@@ -56,13 +57,14 @@ def share_out(
     ordinary = growth()
     condition = scatter[0] / np.maximum(1 - usual.vital.condition, scatter[0] / _MOST_CONDITION)
     condition = condition * (series.hunted or series.known("calf_weight") > 0)
+    condition = given.value("weather.variation", condition)
     summers = growth(condition), growth(-condition)
     aim = np.minimum(np.sqrt(herders_share * count_variance), _MOST_OF_SURPLUS * ordinary[1])
-    aim = np.maximum(aim, 0) * series.hunted
+    aim = given.value("herders.all.variation", np.maximum(aim, 0) * series.hunted)
 
     unexplained = np.maximum(scatter[1] ** 2 - aim**2 - _variance(*summers)[0], 0) * series.hunted
     calving = np.sqrt(unexplained / _variance(growth(0, 1.0), growth(0, -1.0))[0])
-    calving = np.minimum(calving, _MOST_CALVING)
+    calving = given.value("weather.calving_variation", np.minimum(calving, _MOST_CALVING))
     calvings = growth(0, calving), growth(0, -calving)
     shortfall = 2 * ordinary - sum(summers + calvings) / 2
 
@@ -71,14 +73,21 @@ def share_out(
     margin = _margin(aim**2 + adjustment * count_variance / 2, *allowed, _MOST_MARGIN * adjustment)
     achieved = _lower_of(margin, aim**2, *allowed)[1]
 
-    spared = usual.next_count(harvest, evidence.calf_share, loss * (1 - predator_share))
+    spared = usual.next_count(harvest, evidence.calf_share, given.losses(loss, predator_share)[0])
     killed = np.log(spared / count) - ordinary[0]
     died = np.log((sum(usual.herd) - harvest) / spared)
     rest = (
         count_variance - achieved - (_PREDATOR_VARIATION * killed) ** 2 - (died + killed) / animals
     )
+    if chance := given.known.weather.icing_probability:
+        iced, mild = (
+            usual.in_winter(ice).next_count(harvest, evidence.calf_share, loss)
+            for ice in (True, False)
+        )
+        rest = rest - chance * (1 - chance) * np.log(iced / mild) ** 2
     # A lognormal's 80% range is about that of a normal with its logarithm's deviation.
     winter = np.sqrt(np.expm1(np.clip(rest / died**2, 0, np.log1p(_MOST_WINTER**2))))
+    winter = given.value("weather.winter_variation", winter)
     return Shocks(condition, calving, winter, aim, margin / adjustment, shortfall[0])
 
 

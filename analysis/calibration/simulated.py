@@ -9,7 +9,8 @@ from herders.abm.scenario.loading import load_scenario
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.worlds import Worlds
 from herders.analysis.calibration import priors
-from herders.analysis.calibration.districts import losses_by_cause, resting_halving_density
+from herders.analysis.calibration.districts import losses_by_cause, resting_lichen
+from herders.analysis.calibration.given import Given
 from herders.analysis.calibration.herd import Candidates
 
 FIRST_COUNT = 2000  # the year
@@ -58,11 +59,11 @@ def _made_up(seed: int) -> Scenario:
 
     animals, count, steepness = between(1500, 10_000), between(8, 80), between(0.5, 4)
     males, loss = rng.uniform(*priors.MALE_SHARE), between(0.5, 2)
-    pasture = Candidates.at(base, count, *np.array([[between(2.5, 7)], [steepness], [males]]))
+    pasture = Candidates.at(Given(), count, *np.array([[between(2.5, 7)], [steepness], [males]]))
     usual = pasture.summer(np.array([count]))
     rates = usual.steady_rates(rng.uniform(0.4, 0.7), loss)
     size = between(1, 1.3)
-    by_class = losses_by_cause(usual, loss, rng.uniform(*priors.PREDATOR_SHARE))
+    by_class = losses_by_cause(usual.given, loss, rng.uniform(*priors.PREDATOR_SHARE))
     by_class["herders.all.rates"] = rates
     values = {
         "seed": seed,
@@ -73,7 +74,7 @@ def _made_up(seed: int) -> Scenario:
         "pasture.initial_spring": {"female": count * (1 - males), "male": count * males},
         "pasture.collapse_density": count / 5,
         "biology.max_weight": {k: size * kg for k, kg in base.biology.max_weight.table().items()},
-        "lichen.halving_density": resting_halving_density(usual, rates).item(),
+        "lichen.halving_density": resting_lichen(usual, rates)["lichen.halving_density"].item(),
         "weather.variation": between(0.2, 0.6),
         "weather.persistence": rng.uniform(0.2, 0.5),
         "weather.calving_variation": between(0.2, 0.8),

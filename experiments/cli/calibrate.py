@@ -1,10 +1,11 @@
 """The command that fits a scenario to each district."""
 
+from functools import partial
 from typing import Annotated, Any
 
 import typer
 
-from herders.experiments.cli.options import Csv, Json, Out, destination
+from herders.experiments.cli.options import RESULTS, Flags, takes
 from herders.experiments.cli.table_flags import File, reads_table, show_with_warnings
 
 commands = typer.Typer()
@@ -20,7 +21,9 @@ def _print_example(asked: bool) -> None:
 
 @commands.command()
 @reads_table
+@takes("set", "plugin", *RESULTS)
 def calibrate(
+    flags: Flags,
     file: File,
     district: Annotated[
         str | None, typer.Option(metavar="ID", help="Write this district's scenario alone.")
@@ -42,24 +45,13 @@ def calibrate(
             "--example", callback=_print_example, is_eager=True, help="Print a made-up table."
         ),
     ] = False,
-    out: Out = None,
-    csv: Csv = False,
-    as_json: Json = False,
     **reading: Any,
 ) -> None:
-    """Write a scenario for each district of a field table."""
-    from herders.experiments.cli.output import progress_bar
+    """Write a scenario for each district of a field table, given what --set states of it."""
+    changes = flags.changes()
     from herders.experiments.jobs.calibrate.work import calibrate
 
-    with progress_bar() as progress:
-        findings = calibrate(
-            file,
-            district=district,
-            until=until,
-            under=under,
-            out=destination(out, "calibrate", file.name),
-            csv=csv,
-            progress=progress,
-            **reading,
-        )
-    show_with_warnings(findings, as_json)
+    job = partial(
+        calibrate, file, district=district, until=until, under=under, changes=changes, **reading
+    )
+    show_with_warnings(flags.run(job, "calibrate", file.name), flags.json)

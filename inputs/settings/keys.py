@@ -47,6 +47,11 @@ def join_key(path: Iterable[str]) -> str:
     )
 
 
+def lies_in(key: str, *tables: str) -> bool:
+    """Whether a dotted key is one of these, or lies below one."""
+    return f"{key}.".startswith(tuple(f"{table}." for table in tables))
+
+
 def _too_deep(where: str) -> InputError:
     return InputError(f"{where}keys or lists are nested more than {MAX_DEPTH} deep; flatten them")
 

@@ -224,9 +224,7 @@ def test_four_years_say_how_little_is_known(made_up):
     assert any("little is known" in caution for caution in short.cautions)
     assert short.track_record is None and "too short" in short.track_record_text
     assert long.cautions == []
-    assert {row[2] for row in short.assumed} - {row[2] for row in long.assumed} == {
-        "pasture.steepness"
-    }
+    assert dict(short.assumed).keys() - dict(long.assumed) == {"Crowding, for want of weights"}
     assert long.track_record["cuts"] == [2005, 2010, 2015, 2020]
     assert long.track_record["scores"]["count"]["forecasts"] == 20
     doubts = [np.std(np.log(d.scenario.uncertain["pasture.steepness"])) for d in (short, long)]

@@ -11,27 +11,19 @@ from herders.analysis.calibration.example import EXAMPLE_TABLE
 from herders.analysis.tables.table import FieldTable, read_field_table
 from herders.analysis.tables.typos import is_typo_warning, typos_in_words
 from herders.experiments.jobs.calibrate.district import CalibratedDistrict
-from herders.experiments.jobs.compare.changes import policy_in_words, settings_in_words
 from herders.experiments.reports.wording import in_districts
 from herders.experiments.store.folder import ResultsFolder
-from herders.inputs.settings.keys import dotted, flatten, nest, split_key
+from herders.inputs.settings.keys import flatten
 from herders.inputs.words import listed
 
 DISTRICT_FILE = "district.json"
 PRICES_OF = 2012  # the year of the default meat price and keeping cost
 Account = dict[str, Any]
 
-_NOT_ASSUMPTIONS = ("years", "replicates", "seed", "sampler", "policy", "uncertain")
-
 
 def account(
-    table: FieldTable,
-    found: CalibratedDistrict,
-    base: Scenario,
-    changes: Mapping[str, Any],
-    options: Iterable[Scenario] = (),
+    table: FieldTable, found: CalibratedDistrict, options: Iterable[Scenario] = ()
 ) -> Account:
-    """`base` is the calibrated scenario with the analyst's `changes`."""
     typos = typos_in_words(table.data[table.data.district == found.name])
     return {
         "name": found.name,
@@ -39,12 +31,12 @@ def account(
         "past": json.loads(found.past.to_json(orient="records")),
         "track_record": found.track_record,
         "track_record_text": found.track_record_text,
-        "assumed": [*_assumed(found, base, changes)],
+        "assumed": found.assumed,
         "cautions": [*_cautions(table, found)],
         "data_warnings": [text for text in table.warnings if not is_typo_warning(text)] + typos,
         "notes": found.notes,
-        "out_of_depth": getattr(found, "out_of_depth", []),
-        "mixed_prices": mixed_prices(base, options),
+        "out_of_depth": found.out_of_depth,
+        "mixed_prices": mixed_prices(found.scenario, options),
         "made_up": table.digest == read_field_table(EXAMPLE_TABLE).digest,
         "titled": [],
     }
@@ -91,28 +83,3 @@ def _cautions(table: FieldTable, found: CalibratedDistrict) -> Iterator[str]:
     counted = table.data[table.data.district == found.name].dropna(subset="count").iloc[-1]
     if not counted["count"]:
         yield f"The count for {counted['year']} is 0. It was passed over: is there still a herd?"
-
-
-def _assumed(
-    found: CalibratedDistrict, base: Scenario, changes: Mapping[str, Any]
-) -> Iterator[list[str]]:
-    """What is assumed and its value, with the analyst's own values in place of the usual ones."""
-    settings, calibrated = base.table(), found.scenario
-    rules = "; ".join(policy_in_words(name, base) for name in base.policy)
-    unstated = "as in the years of the data; an option comes on top of any tax or subsidy there is"
-    yield ["Today's rules", rules or unstated]
-    own = {
-        k: v for k, v in dotted(nest(changes)).items() if split_key(k)[0] not in _NOT_ASSUMPTIONS
-    }
-    doubts = [*calibrated.uncertain, *base.uncertain]
-    moved = [key for key in doubts if calibrated.uncertain.get(key) != base.uncertain.get(key)]
-    values = dotted(settings)
-    for what, value, key in found.assumed:
-        replaced = [other for other in moved if f"{other}.".startswith(f"{key}.")]
-        if key not in own and not replaced:
-            yield [what, value]
-        elif any(k in values and k not in own and k not in base.uncertain for k in replaced):
-            yield [what, "fixed at a central value for this brief"]
-    own |= {key: settings["uncertain"][key] for key in moved if key in base.uncertain}
-    for what, value in settings_in_words(own, base):
-        yield [what, f"{value}, set for this brief"]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from herders.abm.parameters.measures import FIRST_CALENDAR_YEAR, MAX_YEARS
 from herders.abm.policies import POLICIES
-from herders.abm.scenario.loading import Changes, load_scenario
+from herders.abm.scenario.loading import Changes
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.stacking import value_at
 from herders.analysis.calibration.example import EXAMPLE_TABLE
@@ -37,6 +37,7 @@ from herders.experiments.jobs.field_source import as_field_table
 from herders.experiments.progress import Progress, silent
 from herders.experiments.store.folder import Destination, ResultsFolder
 from herders.inputs.errors import InputError
+from herders.inputs.settings.keys import in_order
 
 EXAMPLE, EXAMPLE_DISTRICT = "example", "Vidde"
 RUN = {"years": 20, "replicates": 400}
@@ -64,8 +65,8 @@ def brief(
     """Calibrate a district of a field table, compare `variants` on it, and write a brief.
 
     `source` may be "example", for a made-up table. `variants` are as in `compare`, or names from
-    the standard menu, which is tried if there are none. `changes` are laid over the calibrated
-    scenario, and `under` names the policies that were in force while the data were gathered.
+    the standard menu, which is tried if there are none. `changes` state what is known of the
+    district, and `under` names the policies that were in force while the data were gathered.
 
     With `lose`, such as ``{"winter": 0.15, "years": 25}``, the brief is on what lost land costs.
     """
@@ -74,25 +75,20 @@ def brief(
         source, district = EXAMPLE_TABLE, EXAMPLE_DISTRICT if district is None else district
     table, pool = as_field_table(source, None, reading), Pool(workers, cluster)
     _require_harvest(table, district)
-    found = calibrate_district(table, district, under or (), progress)
-    base = load_scenario(found.scenario.changed(RUN if loss is None else RUN | LAND_RUN), changes)
-    if base.first_year != found.scenario.first_year:
-        raise InputError(
-            f"first_year: a brief starts from the last count, in {found.last_year}, as the herd "
-            "after that is unknown; add later counts to the table, or start an option later with "
-            "its from_year"
-        )
+    run = in_order(RUN if loss is None else RUN | LAND_RUN, changes or {})
+    found = calibrate_district(table, district, under, progress, run)
+    base = found.scenario
     if base.replicates < LEAST_FUTURES:
         raise InputError(f"replicates: a brief's ranges need at least {LEAST_FUTURES}; set more")
     require_length(base, range(FIRST_CALENDAR_YEAR, MAX_YEARS + 1))
     asked = {"data": table.digest, "district": found.name}
     if loss is not None:
-        about = account(table, found, base, changes or {})
+        about = account(table, found)
         return land_brief(base, loss, about, asked, out, csv, pool, progress)
     options = _options(base, found.past, variants)
     scenarios = laid_over(base, options)
     _check(base, scenarios)
-    about = account(table, found, base, changes or {}, scenarios.values())
+    about = account(table, found, scenarios.values())
     about["titled"] = [name for name in options if not _describes_itself(name)]
 
     def save(folder: ResultsFolder) -> None:

@@ -1,27 +1,27 @@
 """One district, calibrated and tested on its own past, for jobs that build on it."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from herders.abm.scenario.loading import load_scenario
+from herders.abm.scenario.loading import Changes
 from herders.abm.scenario.scenario import Scenario
-from herders.analysis.calibration.districts import district_scenario
-from herders.analysis.calibration.fitting import DistrictFit, fit_districts
 from herders.analysis.calibration.forecasts import HORIZON, errors, forecasts_from, scores
+from herders.analysis.calibration.remarks import Remark, out_of_depth
 from herders.analysis.calibration.series import LEAST_COUNTS, Series, measured
 from herders.analysis.tables.table import FieldTable
-from herders.experiments.jobs.calibrate import in_words
+from herders.experiments.jobs.calibrate.assumed import assumed
+from herders.experiments.jobs.calibrate.known import Known
 from herders.experiments.jobs.calibrate.scenario_file import scenario_text
-from herders.experiments.jobs.calibrate.under import Under, lived_under
+from herders.experiments.jobs.calibrate.sentences import hindsight, say, say_each
+from herders.experiments.jobs.calibrate.trials import trial
+from herders.experiments.jobs.calibrate.under import Under
 from herders.experiments.jobs.calibrate.usable import find_district, usable
 from herders.experiments.progress import Progress, silent
-from herders.experiments.reports.wording import in_districts
 
-BASE = "finnmark"  # the preset whose values stand wherever a district has none of its own
 _MOST_CUTS = 4
+_LEAST_FORECASTS = 3  # of a measure, for its score to be worth telling
 
 
 @dataclass(frozen=True)
@@ -35,9 +35,10 @@ class CalibratedDistrict:
     last_year: int  # that has a count
     track_record: dict[str, Any] | None
     track_record_text: str
-    assumed: list[tuple[str, str, str]]  # what, its value, and its key
+    assumed: list[tuple[str, str]]  # what, and its value
     cautions: list[str]
     notes: list[str]
+    out_of_depth: list[str]  # why no verdict on a policy can be given, if none can
 
 
 def calibrate_district(
@@ -45,46 +46,37 @@ def calibrate_district(
     district: str | int | None = None,
     under: Under = None,
     progress: Progress = silent,
+    changes: Changes = None,
 ) -> CalibratedDistrict:
     """The scenario that `calibrate` writes for this district, with what is known of its worth."""
-    name = find_district(district, table.data.district.unique())
+    name, known = find_district(district, table.data.district.unique()), Known(under, changes)
     districts = usable(table, name, None)
-    series, cuts = districts[name], _cuts(districts[name])
+    cuts = _cuts(districts[name])
     progress("Calibrating", 0, len(cuts) + 1)
-    base = load_scenario(BASE)
-    fit = fit_districts(base, districts, [name])[name]
-    scenario = scenario_of(fit, table, under)
-    tests: list[pd.DataFrame] = []
+    (found,) = known.calibrate(districts, [name], int(table.data.year.max()), table.source)
+    tests = {}
     for done, cut in enumerate(cuts, 1):
         progress("Calibrating", done, len(cuts) + 1)
-        tests += forecasts_from(
-            base, table.data, cut, name, finish=partial(lived_under, under=under)
-        )
+        for test in forecasts_from(table.data, cut, name, given=known.given):
+            tests[cut] = errors(test)
     progress("Calibrating", len(cuts) + 1, len(cuts) + 1)
-    record = None
-    if tests:
-        tested = [int(test.year.min()) - 1 for test in tests]
-        scored = scores(errors(pd.concat(tests, ignore_index=True)))
-        if scored["count"]["forecasts"] >= in_words.LEAST_FORECASTS:
-            record = {"cuts": tested, "horizon": HORIZON, "scores": scored}
+    record, told = _track_record(tests, bool(known.by_hand))
+    near = trial(found.fitted, HORIZON)
+    beyond = out_of_depth(found.fit, near["harvest"] / max(near["count"], 1), [*tests.values()])
     rows = table.data[table.data.district == name]
     return CalibratedDistrict(
         name,
-        scenario,
-        scenario_text(scenario, series),
+        found.scenario,
+        scenario_text(found, known),
         pd.concat([rows.year, measured(rows)], axis=1).reset_index(drop=True),
-        series.last_year,
+        found.fit.series.last_year,
         record,
-        in_words.track_record(record),
-        in_words.assumed(scenario, fit),
-        in_words.cautions([fit], int(table.data.year.max())),
+        told,
+        [*assumed(found, known.changes)],
+        say_each({name: found.remarks}),
         table.notes,
+        [*map(say, beyond)],
     )
-
-
-def scenario_of(fit: DistrictFit, table: FieldTable, under: Under) -> Scenario:
-    source = f"{table.source}: check the counts and the area{in_districts([fit.series.name])}"
-    return lived_under(district_scenario(load_scenario(BASE), fit, source), under)
 
 
 def _cuts(series: Series) -> list[int]:
@@ -92,3 +84,15 @@ def _cuts(series: Series) -> list[int]:
     earliest = int(series.counted_years[LEAST_COUNTS - 1])
     cuts = sorted(range(series.last_year - HORIZON, earliest - 1, -HORIZON)[:_MOST_CUTS])
     return cuts or ([earliest] if earliest < series.last_year else [])
+
+
+def _track_record(
+    tests: dict[int, pd.DataFrame], by_hand: bool
+) -> tuple[dict[str, Any] | None, str]:
+    """From the errors of the forecasts that were made in each year."""
+    scored = scores(pd.concat(tests.values())) if tests else None
+    if scored is None or scored["count"]["forecasts"] < _LEAST_FORECASTS:
+        return None, say(Remark("no_track_record"))
+    record: dict[str, Any] = {"cuts": list(tests), "horizon": HORIZON, "scores": scored}
+    told = say(Remark("track_record", **record, least=_LEAST_FORECASTS, by_hand=by_hand))
+    return record, " ".join([told, *hindsight(min(tests))])

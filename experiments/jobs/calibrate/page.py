@@ -7,7 +7,7 @@ import pandas as pd
 
 from herders.analysis.plots import calibration as plots
 from herders.analysis.tables.cells import ONE_SERIES
-from herders.experiments.jobs.calibrate.in_words import hindsight, miss
+from herders.experiments.jobs.calibrate.sentences import WORDS, hindsight
 from herders.experiments.jobs.field_source import account_block
 from herders.experiments.reports.page import Block, Chart, Page, Table, Text
 from herders.experiments.reports.quoting import command_line
@@ -23,7 +23,7 @@ _LIMITS = Text(
     "cannot show how herders respond to money, what an animal costs, how much the lichen matters "
     "or, without their numbers, how much of the losses predators cause. A scenario draws those "
     "from assumed ranges. The meat price and the number of herders are assumed too: "
-    "put the district's own in its file.",
+    "give the district's own with --set.",
     title="What the fit can tell",
     in_terminal=True,
 )
@@ -69,17 +69,20 @@ def calibration_page(found: Found, counts: Rows, forecasts: Rows) -> Page:
         *([_CUSTOMARY, _LIMITS] if current else [_EARLIER]),
         account_block(found["data"]),
     ]
-    finding = " ".join([_fitted(districts), *([] if until is None else _contest(found))])
+    finding = " ".join(
+        [_fitted(districts, found.get("by_hand", [])), *([] if until is None else _contest(found))]
+    )
     return Page("Scenarios calibrated to field data", finding, blocks)
 
 
-def _fitted(districts: Found) -> str:
+def _fitted(districts: Found, by_hand: list[str]) -> str:
     if len(districts) > 1:
         return f"Wrote a scenario for each of {len(districts):,} districts."
     ((name, own),) = districts.items()
     subject = "the herd" if name == ONE_SERIES else f"district {name}"
+    basis = "As fitted, before what was set by hand" if by_hand else "On its herders' habits"
     return (
-        f"On its herders' habits, {subject} settles at a count of {_usual(own)}. Its mean count "
+        f"{basis}, {subject} settles at a count of {_usual(own)}. Its mean count "
         f"has been {own['mean_count']:,.0f}."
     )
 
@@ -95,8 +98,8 @@ def _usual(own: Found) -> str:
 def _contest(found: Found) -> list[str]:
     ours, theirs, gain = found["error"], found["error_no_change"], found["gain"]
     said = [
-        f"After {found['until']}, the forecast misses the counts by {miss(ours)} on average, "
-        f'against {miss(theirs)} for "no change".'
+        f"After {found['until']}, the forecast misses the counts by {WORDS.miss(ours)} on average, "
+        f'against {WORDS.miss(theirs)} for "no change".'
     ]
     if gain is None:
         said.append("One district's few years cannot tell the two apart.")

@@ -1,25 +1,29 @@
 """A calibrated scenario as a file that says where each of the district's values came from."""
 
 from herders.abm.parameters.nature import SPECIES
-from herders.abm.scenario.scenario import Scenario
 from herders.analysis.calibration import priors
-from herders.analysis.calibration.districts import FEWEST_GROUPS
+from herders.analysis.calibration.given import FEWEST_GROUPS
 from herders.analysis.calibration.series import Series
 from herders.analysis.tables.cells import ONE_SERIES
+from herders.experiments.jobs.calibrate.known import Calibrated, Kind, Known, kind_of, subject_of
+from herders.inputs.settings.keys import lies_in
 from herders.inputs.settings.toml import to_toml
 
 _HEADING = """\
 {subject} on the years up to {until}.
 Fitted: {fitted}.
-A comment that starts with FITTED, FROM THE DATA or ASSUMED marks a value set for this herd.
+A comment that starts with FITTED, FROM THE DATA, ASSUMED, GIVEN or SET marks this herd's values.
 All other values are the defaults, among them Finnmark's meat price.
 A key that is also under [uncertain], at the end, takes its values from there. To fix it at one
 value, delete its line there, or give it with --set."""
 _UNCERTAIN = "uncertain"
+_STATED = {Kind.FACT: "GIVEN", Kind.FREE: "GIVEN", Kind.BY_HAND: "SET BY HAND after the fit"}
 
 
-def scenario_text(scenario: Scenario, series: Series) -> str:
-    origins = _origins(series)
+def scenario_text(found: Calibrated, known: Known) -> str:
+    scenario, series = found.scenario, found.fit.series
+    stated = {subject_of(key): _STATED.get(kind_of(key)) for key in known.changes}
+    origins = {key: origin for key, origin in _origins(series).items() if key not in stated}
     heading = _HEADING.format(
         subject="Calibrated"
         if series.name == ONE_SERIES
@@ -34,7 +38,14 @@ def scenario_text(scenario: Scenario, series: Series) -> str:
         name = line.partition(" = ")[0].strip('"')
         key = name if table in ("", _UNCERTAIN) else f"{table}.{name}"
         origin = origins.get(key) or (table == _UNCERTAIN and origins.get(key.rpartition(".")[0]))
-        if origin and (key in scenario.uncertain or key not in priors.RANGES):
+        if key in priors.RANGES and key not in scenario.uncertain:
+            origin = None
+        for subject, mark in stated.items():
+            if mark and lies_in(key, subject):
+                origin = mark
+            elif mark and lies_in(subject, key):
+                origin = f"{mark} for {subject.removeprefix(f'{key}.')}"
+        if origin and " = " in line and not line.startswith("#"):
             setting, _, meaning = line.removesuffix("; default assumed").partition("  # ")
             line = f"{setting}  # {origin}" + (f". {meaning}" if meaning else "")
         lines.append(line)
@@ -82,6 +93,6 @@ def _origins(series: Series) -> dict[str, str]:
     for species in SPECIES:
         surveyed = series.family_groups.get(species, 0) >= FEWEST_GROUPS
         origin = "FROM THE DATA: the mean index" if surveyed else "ASSUMED, from the area"
-        for key in ("family_groups", "reference_groups"):
-            origins[f"predators.{species}.{key}"] = origin
+        origins[f"predators.{species}.family_groups"] = origin
+        origins[f"predators.{species}.reference_groups"] = "ASSUMED, to be today's number"
     return origins

@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from herders.abm.scenario.loading import load_scenario
-from herders.abm.scenario.scenario import Scenario
-from herders.analysis.calibration.fitting import CHOSEN, DistrictFit, fit_districts
+from herders.abm.arrays.classes import CLASSES
+from herders.abm.nature.predation import usual_predation
+from herders.abm.scenario.loading import Changes
+from herders.analysis.calibration.fitting import CHOSEN, DistrictFit
 from herders.analysis.calibration.forecasts import HORIZON, errors, forecast, gain, scores
 from herders.analysis.calibration.series import measured
 from herders.analysis.tables.table import FieldSource
-from herders.experiments.jobs.calibrate.district import BASE, scenario_of
+from herders.experiments.building import build_model
 from herders.experiments.jobs.calibrate.findings import Calibration
-from herders.experiments.jobs.calibrate.in_words import cautions
+from herders.experiments.jobs.calibrate.known import Calibrated, Known
 from herders.experiments.jobs.calibrate.scenario_file import scenario_text
+from herders.experiments.jobs.calibrate.sentences import say_each
 from herders.experiments.jobs.calibrate.under import Under
 from herders.experiments.jobs.calibrate.usable import find_district, unfitted, unscored, usable
 from herders.experiments.jobs.field_source import account, as_field_table
@@ -25,6 +27,8 @@ from herders.experiments.reports.publish import publish
 from herders.experiments.store.folder import Destination, ResultsFolder, claim_whole
 from herders.inputs.errors import InputError
 
+_RUNS = 200  # of a scenario, for its forecast
+
 
 def calibrate(
     source: FieldSource,
@@ -32,6 +36,7 @@ def calibrate(
     district: str | int | None = None,
     until: int | None = None,
     under: Under = None,
+    changes: Changes = None,
     out: Destination = None,
     csv: bool = False,
     progress: Progress = silent,
@@ -41,8 +46,10 @@ def calibrate(
 
     With `district`, only that one is reported, though all still inform the fit. With `until`,
     later years are kept out of the fit, and each scenario is run and scored on the next five.
-    `under` names the policies that were in force. Other keywords go to `read_field_table`.
+    `under` names the policies that were in force, and `changes` state by dotted key what else is
+    known of each district, so the fit is made given them. Other keywords go to `read_field_table`.
     """
+    known = Known(under, changes)
     table = as_field_table(source, None, reading)
     wanted = None if district is None else find_district(district, table.data.district.unique())
     series = usable(table, wanted, until)
@@ -56,41 +63,47 @@ def calibrate(
         )
 
     progress("Calibrating", 0, len(names))
-    fits = fit_districts(load_scenario(BASE), series, names)
-    scenarios, fans, past = {}, [], []
-    for name, rows in data.groupby("district", sort=False):
-        fit = fits[name]
-        scenarios[name] = scenario_of(fit, table, under)
+    calibrated, fans, past = {}, [], []
+    for name, own in zip(names, known.calibrate(series, names, year, table.source), strict=True):
+        calibrated[name], fit, rows = own, own.fit, data[data.district == name]
         start = fit.series.last_year if until is None else until
-        fans.append(forecast(scenarios[name], fit.series, start, rows[rows.year > year]))
+        fans.append(
+            forecast(
+                build_model(own.scenario, worlds=_RUNS), fit.series, start, rows[rows.year > year]
+            )
+        )
         past.append(_counts(fit, rows, fans[-1] if until is not None else fans[-1][:0]))
         progress("Calibrating", len(fans), len(names))
     forecasts, counts = pd.concat(fans, ignore_index=True), pd.concat(past, ignore_index=True)
     scored = errors(forecasts)
 
     asked = {"data": table.digest, "district": wanted, "until": until, "method": asdict(CHOSEN)}
-    terms = {key: scenarios[names[0]].table()[key] for key in ("policy", "economy")}
+    terms = {key: calibrated[names[0]].scenario.table()[key] for key in ("policy", "economy")}
+    if known.changes:
+        asked["set"] = {key: str(value) for key, value in known.changes.items()}
     with claim_whole(out, "calibrate", asked | {"under": terms}) as folder:
-        files = _save_scenarios(folder, scenarios, fits)
+        files = _save_scenarios(folder, calibrated, known)
         districts = {
             name: {"scenario": files[name]}
-            | _summary(scenarios[name], fits[name], own)
+            | _summary(calibrated[name], counted)
             | _count_scores(scored[scored.district == name])
-            for name, own in zip(scenarios, past, strict=True)
+            for name, counted in zip(names, past, strict=True)
         }
         table_rows = [{"district": name} | values for name, values in districts.items()]
         folder.write_table("districts", pd.json_normalize(table_rows, sep="_"))
         folder.write_table("counts", counts)
         folder.write_table("forecasts", forecasts)
         notes = unfitted(table, series, year) + unscored(table, names, year)
+        remarks = {name: own.remarks for name, own in calibrated.items()}
         found = _count_scores(scored) | {
             "scores": None if until is None else scores(scored),
             "gain": gain(scored),
             "until": until,
-            "under": list(terms["policy"]),
+            "under": list(calibrated[names[0]].fitted.policy),
+            "by_hand": list(known.by_hand),
             "districts": districts,
             "data": account(table, notes),
-            "warnings": [*cautions(fits.values(), year), *table.warnings],
+            "warnings": [*say_each(remarks), *table.warnings],
         }
         folder.write_json("calibration.json", found)
         return publish(Calibration(folder), csv=csv)
@@ -121,34 +134,37 @@ def _counts(fit: DistrictFit, rows: pd.DataFrame, fans: pd.DataFrame) -> pd.Data
 
 
 def _save_scenarios(
-    folder: ResultsFolder, scenarios: dict[str, Scenario], fits: dict[str, DistrictFit]
+    folder: ResultsFolder, calibrated: dict[str, Calibrated], known: Known
 ) -> dict[str, str]:
     """Write each under a name that any file system takes. A lone one is also scenario.toml."""
     files: dict[str, str] = {}
-    for district, scenario in scenarios.items():
+    for district, own in calibrated.items():
         stem = "district-" + re.sub(r"\W+", "-", district.casefold()).strip("-")[:40]
         while f"scenarios/{stem}.toml" in files.values():
             stem += f"-{len(files) + 1}"
         files[district] = f"scenarios/{stem}.toml"
-        text = scenario_text(scenario, fits[district].series)
+        text = scenario_text(own, known)
         folder.write_text(files[district], text)
-        if len(scenarios) == 1:
+        if len(calibrated) == 1:
             folder.write_text("scenario.toml", text)
     return files
 
 
-def _summary(scenario: Scenario, fit: DistrictFit, counts: pd.DataFrame) -> dict[str, Any]:
+def _summary(found: Calibrated, counts: pd.DataFrame) -> dict[str, Any]:
     """The central values. The steady state is the usual herd, with the 80% range of its count."""
+    scenario, fit = found.scenario, found.fit
+    kills = usual_predation(scenario.predators, scenario.in_year(1).policy)
     values, usual = scenario.table(), fit.habits.usual_count
+    habits = found.fitted.table()["herders"]["all"]
     low, high = np.quantile(usual[1:], [0.1, 0.9]).tolist()
     fitted = counts.dropna(subset="fitted")
     return {
         "area_km2": scenario.pasture.area_km2,
         "capacity": scenario.pasture.capacity,
         "steepness": scenario.pasture.steepness,
-        "predation": values["predators"]["rate"],
+        "predation": {kind: round(share, 9) for kind, share in zip(CLASSES, kills, strict=True)},
         "max_weight": values["biology"]["max_weight"],
-        "slaughter_rate": values["herders"]["all"]["rates"],
+        "slaughter_rate": values["herders"].get("all", {}).get("rates", habits["rates"]),
         "steady_state": {
             "density": float(fit.usual.vital.density[0, 0]),
             "count": float(usual[0]),
