@@ -1,5 +1,6 @@
 """Sentences from templates. Findings are data, and can be worded without a simulation."""
 
+import math
 import re
 from collections.abc import Callable, Iterable
 from functools import cache
@@ -47,5 +48,5 @@ def _templates() -> jinja2.Environment:
     filters: list[Callable] = [nok, rounded, period, number, percent, listed, capital]
     environment.filters |= {function.__name__: function for function in filters}
     environment.filters["trim"] = lambda text: " ".join(str(text).split())
-    environment.globals["between"] = between
+    environment.globals |= {"between": between, "exp": math.exp}
     return environment
