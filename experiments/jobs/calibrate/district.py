@@ -52,7 +52,6 @@ def calibrate_district(
     name, known = find_district(district, table.data.district.unique()), Known(under, changes)
     districts = usable(table, name, None)
     cuts = _cuts(districts[name])
-    progress("Calibrating", 0, len(cuts) + 1)
     (found,) = known.calibrate(districts, [name], int(table.data.year.max()), table.source)
     tests = {}
     for done, cut in enumerate(cuts, 1):

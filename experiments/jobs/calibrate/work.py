@@ -62,7 +62,8 @@ def calibrate(
             "years to score a forecast on; give another year"
         )
 
-    progress("Calibrating", 0, len(names))
+    if len(names) > 1:  # one district is fitted at once, and a refusal is then all that is shown
+        progress("Calibrating", 0, len(names))
     calibrated, fans, past = {}, [], []
     for name, own in zip(names, known.calibrate(series, names, year, table.source), strict=True):
         calibrated[name], fit, rows = own, own.fit, data[data.district == name]
