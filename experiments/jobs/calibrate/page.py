@@ -18,22 +18,6 @@ Rows = Callable[[], pd.DataFrame]
 
 _MOST_IN_TERMINAL = 20
 _MEASURES = {"count": "Counts", "calf_weight": "Calf weights", "harvest": "Harvests"}
-_LIMITS = Text(
-    "The series show the herders' habits, and how weights and harvests move with the herd. They "
-    "cannot show how herders respond to money, what an animal costs, how much the lichen matters "
-    "or, without their numbers, how much of the losses predators cause. A scenario draws those "
-    "from assumed ranges. The meat price and the number of herders are assumed too: "
-    "give the district's own with --set.",
-    title="What the fit can tell",
-    in_terminal=True,
-)
-_CUSTOMARY = Text(
-    "The herders keep their habits, and move from them as far as money pulls them. For herders who "
-    "seek only profit, add --set herders.all.strategy=strategic. Those choose their own herds, "
-    "which can be several times the district's.",
-    title="Comparing policies",
-    in_terminal=True,
-)
 _EARLIER = Text(
     "An earlier release wrote this folder. Its herders keep fixed rates, and any forecast "
     "was told the later rates, so its scenarios do worse than its errors say. Calibrate again for "
@@ -63,10 +47,14 @@ def calibration_page(found: Found, counts: Rows, forecasts: Rows) -> Page:
             )
         )
     example = command_line(["herders", "run", next(iter(districts.values()))["scenario"]])
+    advice = [
+        Text(WORDS.comparing(), title="Comparing policies", in_terminal=True),
+        Text(WORDS.limits(), title="What the fit can tell", in_terminal=True),
+    ]
     blocks += [
         _districts(districts),
         Text(f"To use a scenario: {example}", title="Next", in_terminal=True),
-        *([_CUSTOMARY, _LIMITS] if current else [_EARLIER]),
+        *(advice if current else [_EARLIER]),
         account_block(found["data"]),
     ]
     finding = " ".join(
