@@ -65,6 +65,7 @@ def test_the_headline_and_the_paragraphs_are_of_one_option_and_say_who_pays():
             [option("A", 1e6, 400, ends_herding=True)],
             "Option A (rule A) would put an end to herding.",
         ),
+        ([replace(option("A", -2e5, 15), losses=60)], "Option A (rule A) seldom matters."),
         ([replace(option("A", 0, 0), losses=0)], "Option A (rule A) leaves what"),
     ],
 )

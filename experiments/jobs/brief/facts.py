@@ -59,6 +59,11 @@ class Option:
     notes: Sequence[str] = ()  # likewise, further down
 
     @property
+    def ties(self) -> int:
+        """The futures in which it changes nothing."""
+        return self.futures - self.wins - self.losses
+
+    @property
     def verdict(self) -> str:
         """What it does to the district's value, in a word or two."""
         share = (self.wins if self.value.sign > 0 else self.losses) / self.futures
@@ -66,6 +71,8 @@ class Option:
             return "ends herding"
         if not self.wins and not self.losses:
             return "no effect"
+        if self.ties >= LIKELY * self.futures:
+            return "seldom matters"
         if not self.value.sign or share < LIKELY:
             return "cannot tell"
         does = "helps" if self.value.sign > 0 else "harms"

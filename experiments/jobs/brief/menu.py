@@ -29,6 +29,8 @@ ONLY_IF_NAMED = frozenset({"fewer_predators"})
 PHASE_YEARS = 3
 TAX_SHARE = 0.1  # of what a calf's carcass sells for
 TRIAL_PHASE_YEARS, TRIAL_FUTURES = 2, 300
+# The threshold lies between these quantiles of the weights, so that the trial can end either way.
+TRIAL_OUTCOMES = (0.1, 0.9)
 FEED_COST = Feeding().cost
 
 
@@ -71,7 +73,8 @@ def _trial(base: Scenario, animals: float) -> Variant:
     years = model.history.columns()
     value = (years["profit"] * years["discount"]).sum(axis=0) + np.nan_to_num(model.carry_on())
     kept, lifted = value.reshape(2, -1)
-    thresholds = np.arange(np.floor(10 * weights.min()), 10 * weights.max() + 1) / 10
+    low, high = np.quantile(weights, TRIAL_OUTCOMES).round(1)
+    thresholds = np.arange(low, high + 0.05, 0.1).round(1)
     best = thresholds[np.argmax((weights >= thresholds[:, None]) @ (kept - lifted))]
     return {"policy.trial_cap": cap | {"keep_if_weight": max(float(best), 0.0)}}
 

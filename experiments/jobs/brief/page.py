@@ -78,6 +78,8 @@ def cell(effect: Effect, scale: float = 1.0, places: int = 0) -> str:
     if not effect.sign:
         return UNCLEAR if effect.high - effect.low > 1e-4 else "0"
     shown = rounded(round(effect.difference * scale, places), signed=True)
+    if places == 1 and shown != "0":
+        shown = f"{effect.difference * scale:+.1f}".replace("-", "−")
     return shown if shown == "0" or effect.sure else f"{shown}?"
 
 
