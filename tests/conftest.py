@@ -1,19 +1,25 @@
 import inspect
 import json
+import logging
 import os
 import subprocess
 import sys
+import tempfile
 from functools import cache
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+# Before NumPy loads. As in the command, its idle threads would spin, on the other tests' core.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import herders
 from herders.abm.arrays.compiled.jit import COMPILING
 from herders.abm.nature.process import PROCESSES
 from herders.abm.policies import POLICIES
 from herders.abm.strategies import STRATEGIES
+from herders.experiments.cli import main as entry
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -23,7 +29,7 @@ ROOT = TESTS.parent
 HERDERS = str(Path(sys.executable).with_name("herders"))
 
 # A test that uses one of these fixtures, itself or through another, gets the mark.
-MARKED_FIXTURES = {"cli": "slow", "chromium": "browser", "cluster": "cluster"}
+MARKED_FIXTURES = {"forks": "slow", "chromium": "browser", "cluster": "cluster"}
 
 
 @pytest.hookimpl(tryfirst=True)  # before `-m` selects
@@ -63,22 +69,45 @@ def shared_data():
     return folder
 
 
+@pytest.fixture(scope="session")
+def forks():
+    """The server of `fork_server.py`, or None on a system where forking is absent or unsafe."""
+    if sys.platform != "linux":
+        yield None
+        return
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, TESTS / "fork_server.py"], **pipes) as server:
+        yield server
+
+
 class Command:
-    """Runs `herders` as a user would, in an empty folder."""
+    """Runs `herders` as a user would, in an empty folder.
 
-    def __init__(self, folder):
-        self.folder = folder
+    Give `env` or an option of `subprocess.run` to get a new interpreter in place of a fork.
+    """
 
-    def __call__(self, *arguments, status=0, env=None, **options):
-        done = subprocess.run(
-            [HERDERS, *map(str, arguments)],
-            cwd=self.folder,
-            capture_output=True,
-            text=True,
-            timeout=900,
-            env=os.environ | (env or {}),
-            **options,
-        )
+    def __init__(self, folder, forks):
+        self.folder, self.forks = folder, forks
+
+    def _run(self, program, *arguments, **options):
+        argv = [str(program), *map(str, arguments)]
+        how = {"cwd": str(self.folder), "env": os.environ | options.get("env", {}), "timeout": 900}
+        if options or not self.forks:
+            command = argv if program == HERDERS else [sys.executable, *argv]
+            return subprocess.run(command, capture_output=True, text=True, **options | how)
+        with tempfile.NamedTemporaryFile("r") as out, tempfile.NamedTemporaryFile("r") as err:
+            request = how | {"argv": argv, "streams": [out.name, err.name]}
+            print(json.dumps(request), file=self.forks.stdin, flush=True)
+            status = int(self.forks.stdout.readline())
+            return subprocess.CompletedProcess(argv, status, out.read(), err.read())
+
+    def python(self, code, *arguments):
+        """Runs a script of the user's, in the same folder."""
+        (script := self.folder / "users_script.py").write_text(code, "utf-8")
+        return self._run(script, *arguments)
+
+    def __call__(self, *arguments, status=0, **options):
+        done = self._run(HERDERS, *arguments, **options)
         done.stderr = done.stderr.replace(f"{COMPILING}\n", "")  # whichever test comes first
         assert "Traceback" not in done.stderr, done.stderr
         assert done.returncode == status, done.stderr
@@ -106,8 +135,39 @@ class Command:
 
 
 @pytest.fixture
-def cli(tmp_path):
-    return Command(tmp_path)
+def cli(tmp_path, forks):
+    return Command(tmp_path, forks)
+
+
+@pytest.fixture
+def command(monkeypatch, capfd, tmp_path):
+    """Runs `herders` in this process, where a test can make it go wrong. Gives what it printed."""
+
+    def run(*arguments, status=0):
+        monkeypatch.setattr(sys, "argv", ["herders", *map(str, arguments)])
+        monkeypatch.setattr(logging.getLogger("herders"), "filters", [])
+        with pytest.raises(SystemExit) as leaving:
+            entry.main()
+        printed = capfd.readouterr()
+        assert leaving.value.code == status, printed.err
+        return printed
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(entry, "_spare_the_processor", lambda: None)  # later tests share it
+    return run
+
+
+@pytest.fixture
+def refusal(command, caplog):
+    """As `cli.refuses`, in this process, where warnings go to `caplog`."""
+
+    def line_of_error(*arguments):
+        printed = command(*arguments, status=2)
+        assert printed.out == "" and not caplog.messages
+        (line,) = printed.err.splitlines()
+        return line
+
+    return line_of_error
 
 
 @pytest.fixture

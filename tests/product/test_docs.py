@@ -6,6 +6,7 @@ An example whose first line is a comment with a file's name is saved under that 
 import os
 import re
 import runpy
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -19,6 +20,9 @@ import herders
 ROOT = Path(__file__).parent.parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 FENCE = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+PLAIN = re.compile(
+    r"""herders(?P<words>( +([\w.,:=/+-]+|"[^"$`\\]*"))+)( +> (?P<file>[\w.-]+))?( +#.*)?"""
+)
 
 
 def examples(page):
@@ -28,21 +32,36 @@ def examples(page):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if {"sh", "python"} & dict(examples(p)).keys()], ids=lambda p: p.name
 )
-def test_the_examples_run(page, tmp_path):
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    interpreters = {"sh": ["bash", "-e", "-c"], "python": [sys.executable, "-c"]}
+def test_the_examples_run(page, cli):
     for language, code in examples(page):
         if named := re.match(r"# ([\w-]+\.\w+)\n", code):
-            (tmp_path / named[1]).write_text(code[named.end() :], "utf-8")
-        elif language in interpreters:
-            done = subprocess.run(
-                [*interpreters[language], code],
-                cwd=tmp_path,
-                env=os.environ | {"PATH": path},
-                capture_output=True,
-                text=True,
-            )
+            (cli.folder / named[1]).write_text(code[named.end() :], "utf-8")
+        elif language == "python":
+            done = cli.python(code)
             assert done.returncode == 0, f"{code}\n{done.stderr}"
+        elif language == "sh":
+            run_in_a_shell(code, cli)
+
+
+def run_in_a_shell(code, cli):
+    """Bash takes any example that needs more of it than to split words and save the output."""
+    plain = [PLAIN.fullmatch(line) for line in code.replace("\\\n", "").splitlines()]
+    if all(plain):
+        for line in plain:
+            printed = cli(*shlex.split(line["words"])).stdout
+            if line["file"]:
+                (cli.folder / line["file"]).write_text(printed, "utf-8")
+        return
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    there = {"cwd": cli.folder, "env": os.environ | {"PATH": path}}
+    done = subprocess.run(["bash", "-e", "-c", code], capture_output=True, text=True, **there)
+    assert done.returncode == 0, f"{code}\n{done.stderr}"
+
+
+def test_an_example_that_needs_a_shell_gets_one(cli):
+    run_in_a_shell("herders --version | tr h H > told", cli)
+    assert (cli.folder / "told").read_text("utf-8").startswith("Herders ")
+    assert not PLAIN.fullmatch("herders tune commons --subject-to income>=0")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,8 +1,5 @@
 """What a user is told when an optional library is missing, or is there and does not load."""
 
-import subprocess
-import sys
-
 import pytest
 
 import herders
@@ -46,10 +43,9 @@ def test_a_broken_library_is_not_called_missing(tmp_path, monkeypatch, code, rea
         ("solara", "app --no-open --port 0"),
     ],
 )
-def test_a_command_names_its_missing_extra(tmp_path, module, words):
-    script = f"import sys; sys.modules['{module}'] = None\n"
+def test_a_command_names_its_missing_extra(cli, module, words):
+    script = f"import sys; assert '{module}' not in sys.modules; sys.modules['{module}'] = None\n"
     script += "from herders.experiments.cli.main import main; main()"
-    command = [sys.executable, "-c", script, *words.split()]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300)
+    done = cli.python(script, *words.split())
     assert done.returncode == 1 and "Traceback" not in done.stderr
     assert "is not installed: run pip install" in done.stderr and f'"{module}' in done.stderr

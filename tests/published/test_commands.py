@@ -8,29 +8,12 @@ import pandas as pd
 import pytest
 
 from herders.analysis.optimal import ipopt
-from herders.experiments.cli.main import main
 from herders.experiments.jobs.deer import deer
 from herders.experiments.jobs.reproduce import reproduce
 from herders.experiments.jobs.studies import moose as moose_study
 from herders.experiments.jobs.studies.study import compare
 from herders.experiments.reports.publish import open_results
 from herders.inputs.errors import HerdersError
-
-
-@pytest.fixture
-def command(monkeypatch, capfd, tmp_path):
-    """Runs `herders` in this process, where a test can make it go wrong. Gives what it printed."""
-
-    def run(*arguments, status=0):
-        monkeypatch.setattr(sys, "argv", ["herders", *map(str, arguments)])
-        with pytest.raises(SystemExit) as leaving:
-            main()
-        printed = capfd.readouterr()
-        assert leaving.value.code == status, printed.err
-        return printed
-
-    monkeypatch.chdir(tmp_path)
-    return run
 
 
 @pytest.mark.slow

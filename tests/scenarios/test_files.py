@@ -76,9 +76,9 @@ BAD_FILES = {
 
 
 @pytest.mark.parametrize(("text", "message"), BAD_FILES.items(), ids=BAD_FILES.values())
-def test_a_bad_file_gets_one_line(cli, tmp_path, text, message):
+def test_a_bad_file_gets_one_line(refusal, tmp_path, text, message):
     write(tmp_path, "bad.toml", text)
-    line = cli.refuses("run", "bad.toml")
+    line = refusal("run", "bad.toml")
     assert "bad.toml" in line and message in line
     assert not (tmp_path / "results").exists()
 
@@ -96,8 +96,8 @@ def test_a_bad_file_gets_one_line(cli, tmp_path, text, message):
         ("report .", "not a results folder"),
     ],
 )
-def test_a_bad_command_gets_one_line(cli, words, message):
-    assert message in cli.refuses(*words.split())
+def test_a_bad_command_gets_one_line(refusal, words, message):
+    assert message in refusal(*words.split())
 
 
 @pytest.mark.parametrize(
