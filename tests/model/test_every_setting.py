@@ -1,5 +1,7 @@
 """Every setting changes the outcome, and the same way from a file, a flag, Python and a sweep."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -94,7 +96,14 @@ NEEDS |= {
 
 
 def suited_to(key):
-    return BASE.changed(next((own for start, own in NEEDS.items() if key.startswith(start)), {}))
+    """A scenario in which the key shows, its file, and its outcome."""
+    return prepared(next((start for start in NEEDS if key.startswith(start)), None))
+
+
+@cache
+def prepared(need):
+    base = BASE.changed(NEEDS.get(need, {}))
+    return base, herders.scenario_file(base), outcome(base)
 
 
 def other_value(setting):
@@ -118,12 +127,12 @@ def outcome(scenario):
 
 @pytest.mark.parametrize("key", SETTINGS)
 def test_it_changes_the_outcome(key, tmp_path):
-    base = suited_to(key)
+    base, text, before = suited_to(key)
     value = other_value(SETTINGS[key])
     changed = herders.load_scenario(base, {key: value})
-    assert outcome(changed) != outcome(base)
+    assert outcome(changed) != before
 
-    (tmp_path / "base.toml").write_text(herders.scenario_file(base), "utf-8")
+    (tmp_path / "base.toml").write_text(text, "utf-8")
     (tmp_path / "other.toml").write_text(f'base = "base.toml"\n{key} = {toml_value(value)}')
     assert herders.load_scenario(tmp_path / "other.toml") == changed
     assert herders.load_scenario(base, parse_assignments([f"{key}={toml_value(value)}"])) == changed

@@ -8,6 +8,8 @@ import signal
 import subprocess
 import sys
 import urllib.request
+from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -48,6 +50,11 @@ def sites(pytestconfig, tmp_path_factory):
     for name, source in sources.items():
         call(*PIP, "install", *OFFLINE, "--target", folder / name, source)
     shutil.rmtree(clone)
+    # A loop's file is named by its source, so these are used only if the installed one is the same.
+    loops = Path("abm/arrays/compiled/__pycache__")
+    for kept in (pytestconfig.rootpath / loops).glob("*.nbc"):
+        with suppress(FileNotFoundError):  # another test has just replaced it
+            shutil.copy(kept, folder / "git" / "herders" / loops)
     return {name: folder / name for name in sources}
 
 

@@ -42,6 +42,19 @@ def random_lichen(seed):
     }
 
 
+def until_at_rest(scenario):
+    """The years of a run, which may end once nothing has moved by a millionth in forty years."""
+    model = herders.build_model(scenario)
+    while model.running:
+        model.step()
+        if model.year % 40 == 0:
+            years = model.history.columns()
+            watched = [name for name in years if name.startswith(("density", "profit", "lichen"))]
+            if all(np.ptp(years[n][-40:]) <= 1e-6 * np.abs(years[n]).max() for n in watched):
+                break
+    return model.history.columns()
+
+
 def assert_settles(years, state):
     found = years["density"][-20:, 0]
     nearest = min((state, *state.others), key=lambda other: abs(other.density - found[-1]))
@@ -55,10 +68,10 @@ def assert_settles(years, state):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 @pytest.mark.parametrize("lichen", [False, True])
-def test_agents_settle_at_a_reported_state_on_random_parameters(simulate, seed, lichen):
+def test_agents_settle_at_a_reported_state_on_random_parameters(seed, lichen):
     changes = CERTAIN | random_changes(seed) | (random_lichen(seed) if lichen else {})
     scenario = herders.load_scenario("commons", changes)
-    assert_settles(simulate(scenario), herders.solve(scenario).nash)
+    assert_settles(until_at_rest(scenario), herders.solve(scenario).nash)
 
 
 def group(strategy, count, **settings):
@@ -106,9 +119,9 @@ CASES = {
 @pytest.mark.slow
 @pytest.mark.parametrize("changes", CASES.values(), ids=CASES)
 @pytest.mark.parametrize("preset", ["commons", "lichen"])
-def test_agents_settle_where_theory_predicts(simulate, preset, changes):
+def test_agents_settle_where_theory_predicts(preset, changes):
     scenario = herders.load_scenario(preset, CERTAIN | changes)
-    years = simulate(scenario)
+    years = until_at_rest(scenario)
     state = assert_settles(years, herders.solve(scenario).predicted)
     if len(scenario.herders) > 1:
         shares = {n: years[f"density.{n}"][-1, 0] / state.density for n in scenario.herders}
