@@ -46,9 +46,11 @@ def test_a_file_that_holds_nothing_of_use_is_named(kind, name, tmp_path):
 
 
 def test_a_file_with_other_keys_is_among_those_named(tmp_path):
-    folder = shutil.copytree(SAVED / "brief", tmp_path / "brief")
-    (folder / "district.json").write_text('{"name": "Vidde"}')
-    assert "one of district.json, " in refusal(herders.report, folder)
+    for kind, name in (("brief", "district.json"), ("sweep", "view.json")):
+        folder = shutil.copytree(SAVED / kind, tmp_path / kind)
+        (folder / name).write_text('{"name": "Vidde"}')
+        line = refusal(herders.report, folder)
+        assert name in line and "damaged" in line
 
 
 @pytest.mark.parametrize("kind", sorted({*KINDS} - {"demo"}))  # a demo is three of the others
