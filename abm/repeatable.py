@@ -10,20 +10,16 @@ from weakref import WeakSet
 import numpy as np
 
 from herders.abm.arrays.classes import Array
-from herders.abm.nature.process import PROCESSES
-from herders.abm.policies import POLICIES
-from herders.abm.scenario.scenario import Scenario
+from herders.abm.scenario.scenario import FAMILIES, Scenario
 from herders.abm.scenario.worlds import Calendar, Worlds
-from herders.abm.strategies import STRATEGIES
 from herders.inputs.errors import HerdersError, InputError
 from herders.inputs.settings.fingerprint import fingerprint
-from herders.inputs.settings.registry import Registry, is_built_in
+from herders.inputs.settings.registry import is_built_in
 from herders.inputs.settings.schema import Settings
 
 log = logging.getLogger("herders")
 
 _CLEARED: WeakSet[type] = WeakSet()
-FAMILIES: tuple[Registry, ...] = (STRATEGIES, POLICIES, PROCESSES)
 _WIPES = 4  # times in a trial run at which the plug-ins are made anew
 _TRIAL_HERDER_YEARS = 20_000
 _PLAIN = (int, float, str, bool, type(None), Settings, tuple, frozenset)

@@ -23,7 +23,8 @@ def true_side(seed: int) -> tuple[bool, bool] | None:
     found = herders.brief(table, None, ["cap"], workers=1)
     if (even := found.break_even) is None:
         return None
-    real = herders.compare(truth, found.changes, {"years": 20, "replicates": 60}, workers=1)
+    cap = {key: value for key, value in found.changes["cap"].items() if "density" not in key}
+    real = herders.compare(truth, {"cap": cap}, {"years": 20, "replicates": 60}, workers=1)
     value = truth.economy.cost_per_animal
     if even["quantity"] == WEIGHT_GAINED:
         today = real.mean_paths.loc["(base)", "density"].iloc[0]

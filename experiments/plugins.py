@@ -11,7 +11,7 @@ from types import ModuleType
 
 import cloudpickle
 
-from herders.abm.repeatable import FAMILIES
+from herders.abm.scenario.scenario import FAMILIES
 from herders.inputs.errors import HerdersError, InputError, in_one_line
 from herders.inputs.files.text import read_text
 from herders.inputs.settings.fingerprint import digest, fingerprint, stands_alone

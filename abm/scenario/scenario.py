@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import field_validator, model_validator
 
 from herders.abm.nature.land import Land
-from herders.abm.nature.process import Processes
+from herders.abm.nature.process import PROCESSES, Processes
 from herders.abm.parameters.community import Agreement, Network, check_edges
 from herders.abm.parameters.economy import Economy
 from herders.abm.parameters.measures import FIRST_CALENDAR_YEAR, MAX_HERDERS, MAX_YEARS
@@ -19,6 +19,7 @@ from herders.abm.parameters.nature import (
     Predators,
     WeatherSettings,
 )
+from herders.abm.policies import POLICIES
 from herders.abm.policies.base import Policies
 from herders.abm.scenario.accustomed import PRICES, Accustomed
 from herders.abm.scenario.events import Event
@@ -29,9 +30,10 @@ from herders.abm.scenario.uncertainty import Uncertain, ends
 from herders.abm.strategies import STRATEGIES, Strategic, Strategy
 from herders.inputs.errors import InputError
 from herders.inputs.settings.keys import KeyPath, join_key, split_key
-from herders.inputs.settings.registry import build
+from herders.inputs.settings.registry import Registry, build
 from herders.inputs.settings.schema import KeyProblem, Settings, check, setting
 
+FAMILIES: tuple[Registry, ...] = (STRATEGIES, POLICIES, PROCESSES)  # which plug-ins add to
 MAX_GROUPS = 100
 MAX_EVENTS = 1_000
 MAX_REPLICATES = 10_000_000
