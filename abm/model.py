@@ -28,6 +28,7 @@ from herders.abm.nature.predation import predation_by
 from herders.abm.parameters.nature import SPECIES
 from herders.abm.policies.situation import Situation
 from herders.abm.predator import Predator, share_out_kills
+from herders.abm.scenario.choices import Turn, turn_in
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.start import starting_herds
 from herders.abm.scenario.worlds import Calendar, Worlds
@@ -96,9 +97,16 @@ class PastureModel(mesa.Model):
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
 
     def step(self) -> None:
+        self.end_year(self.reach_autumn())
+
+    def reach_autumn(self) -> Autumn:
+        """The year up to the slaughter, where a game waits for its players."""
         self.begin_year()
         autumn = self.graze()
         self.choose_rates(autumn)
+        return autumn
+
+    def end_year(self, autumn: Autumn) -> None:
         self.slaughter(autumn)
         self.pass_winter(autumn)
         self.grow_up()
@@ -228,6 +236,13 @@ class PastureModel(mesa.Model):
         for group in self.groups:
             group.prepare(autumn)
         self.herders.shuffle_do("choose_rates", autumn)
+        if self.settings.choices:
+            self.overrule(turn_in(self.settings.choices, self.year))
+
+    def overrule(self, turn: Turn) -> None:
+        """Put players' rates in the place of those that their strategies chose."""
+        for row, rates in turn.items():
+            self.chosen[:, row] = np.reshape(rates, (3, 1))
 
     def situation(self, density: Array, kilos: Array, *, usual: bool) -> Situation:
         """What policies see: with the `usual` predators and ice, or else with this year's."""

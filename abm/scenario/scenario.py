@@ -22,6 +22,7 @@ from herders.abm.parameters.nature import (
 from herders.abm.policies import POLICIES
 from herders.abm.policies.base import Policies
 from herders.abm.scenario.accustomed import PRICES, Accustomed
+from herders.abm.scenario.choices import Choices, check_choices
 from herders.abm.scenario.events import Event
 from herders.abm.scenario.layers import overlay
 from herders.abm.scenario.relative import multiplied, separate
@@ -69,6 +70,9 @@ class Scenario(Settings):
     accustomed: Accustomed = Accustomed()
     uncertain: Uncertain = setting({}, "Keys at which each replicate draws a value of its own")
     events: list[Event] = setting([], "Changes that herders do not foresee", max_length=MAX_EVENTS)
+    choices: Choices | None = setting(
+        None, "A game: year → herder → the calf, female and male rates that overrule her strategy"
+    )
 
     @field_validator("herders", mode="before")
     @classmethod
@@ -101,6 +105,7 @@ class Scenario(Settings):
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
         check_edges(self.network, self.herder_count)
+        check_choices(self.choices or {}, self.herder_count)
         for name, group in self.herders.items():
             for key, rate in group.male_rates().items():
                 if rate > self.biology.max_male_slaughter:

@@ -25,6 +25,8 @@ def expected_state(theory: "Equilibria") -> str:
     """The name of the steady state, or "collapse". Raises `NoAnswer` with the reason if none."""
     if not theory.first_herds[0].any():
         return "collapse"
+    if theory.scenario.choices:
+        raise NoAnswer("players chose some of the rates, and it cannot foresee them")
     settings = theory.pasture.settings  # which declines if some part has no steady form
     if theory.follows_prey and (settings.agreement or theory.only(Quota)):
         raise NoAnswer("there are two fates, and predators that follow the herd may decide which")

@@ -63,6 +63,7 @@ OTHER_VALUES = {
     "animals": 3000.0,
     "uncertain": {"pasture.capacity": [50.0, 60.0]},
     "events": [{"year": 2, "set": {"economy.meat_price": 20}}],
+    "choices": {"2": {"1": [0.9, 0.5, 0.1]}},
 }
 SETTINGS = {setting.key: setting for setting in describe(BASE)}
 
