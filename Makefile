@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 QUICK := -m pytest -n 2 -m "not (slow or browser or cluster)"
 
-.PHONY: install demo app quick test lowest newest lint bench docs
+.PHONY: install demo app classroom quick test lowest newest lint bench docs
 
 install: $(VENV)/.core
 
@@ -12,6 +12,10 @@ demo: $(VENV)/.core
 
 app: $(VENV)/.app
 	$(BIN)/herders app
+
+# Flags go in ARGS: make classroom ARGS="--port 9000"
+classroom: $(VENV)/.classroom
+	$(BIN)/herders classroom $(ARGS)
 
 quick: $(VENV)/.dev
 	$(BIN)/python $(QUICK)
@@ -35,6 +39,7 @@ lint: $(VENV)/.dev
 bench: $(VENV)/.dev
 	$(BIN)/python bench/speed.py
 	$(BIN)/python bench/app.py
+	$(BIN)/python bench/classroom.py
 
 docs: $(VENV)/.core
 	$(BIN)/python docs/write_parameters.py
@@ -49,7 +54,7 @@ $(VENV)/.core: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
-$(VENV)/.app $(VENV)/.dev: $(VENV)/.%: pyproject.toml | $(BIN)/python
+$(VENV)/.app $(VENV)/.classroom $(VENV)/.dev: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	@touch $@ $(VENV)/.core
 

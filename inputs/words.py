@@ -8,6 +8,10 @@ def number(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
+def whole(value: float) -> str:
+    return f"{value:z,.0f}".replace("-", "−")
+
+
 def percent(share: float) -> str:
     return f"{100 * share:.3g}%" if share < 9 else f"{share:,.0%}"
 

@@ -2,6 +2,7 @@ import inspect
 import json
 import logging
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -27,6 +28,15 @@ settings.load_profile("seeded")
 TESTS = Path(__file__).parent
 ROOT = TESTS.parent
 HERDERS = str(Path(sys.executable).with_name("herders"))
+
+CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome")
+CHROMIUM_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
 
 # A test that uses one of these fixtures, itself or through another, gets the mark.
 MARKED_FIXTURES = {"forks": "slow", "chromium": "browser", "cluster": "cluster"}
@@ -168,6 +178,20 @@ def refusal(command, caplog):
         return line
 
     return line_of_error
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    """It closes with each module, as Playwright keeps an event loop running in this thread."""
+    from playwright.sync_api import expect, sync_playwright
+
+    path = next(filter(None, map(shutil.which, CHROMIUM_NAMES)), None)
+    if path is None:
+        stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        stop("the browser tests need Chromium, and there is none on the PATH")
+    expect.set_options(timeout=120_000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
 
 
 @pytest.fixture

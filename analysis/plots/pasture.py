@@ -42,7 +42,6 @@ class Scene:
     keeps: NDArray[np.bool_] | None = None
     lichen: float | None = None  # kg/ha
     lushness: float = 0.0  # from 0 on bare ground to 1
-    player: int | None = None
     calved: bool = True  # False before the first year, when there are only adults
 
     @property
@@ -114,10 +113,6 @@ def _herds(scene: Scene, width: int, height: int) -> Iterator[str]:
     for herder in range(count):
         row, column = divmod(herder, columns)
         x, y = (column + 0.5) * across, (row + 0.5) * down
-        if herder == scene.player:
-            box = f'x="{column * across + 1:.0f}" y="{row * down + 1:.0f}"'
-            yield f'<rect {box} width="{across - 2:.0f}" height="{down - 2:.0f}" rx="8" '
-            yield f'fill="#fff" fill-opacity=".6" stroke="{BLUE}" stroke-width="2"/>'
         yield f'<g transform="translate({x:.1f} {y:.1f}) scale({scale:.2f})">'
         alive, figures = drawn[herder], drawn[herder] + crosses[herder]
         if scene.keeps is not None:

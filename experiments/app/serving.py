@@ -1,7 +1,6 @@
 """`app` serves the pages to a browser, and `live_view` shows the pasture in a notebook."""
 
 import asyncio
-import errno
 import ipaddress
 import logging
 import os
@@ -16,8 +15,9 @@ from typing import Any
 
 from herders.abm.scenario.loading import Changes, ScenarioLike, load_scenario
 from herders.abm.scenario.scenario import Scenario
-from herders.experiments.app.limits import check_asked, check_size
-from herders.inputs.errors import HerdersError, InputError, require
+from herders.experiments.limits import check_asked, check_size
+from herders.experiments.listening import listen, run_server, url
+from herders.inputs.errors import HerdersError, require
 
 log = logging.getLogger("herders")
 
@@ -74,25 +74,6 @@ def _opening(given: ScenarioLike, loaded: Scenario) -> tuple[str, Scenario]:
     return name_of(given), loaded
 
 
-def listen(host: str, port: int) -> socket.socket:
-    if not 0 <= port <= 65535:
-        raise InputError(f"--port {port}: must be from 0 to 65535")
-    if not host.strip():
-        raise InputError("--host: is empty; give an address of this computer, such as 127.0.0.1")
-    family = socket.AF_INET6 if ":" in host else socket.AF_INET
-    try:
-        return socket.create_server((host, port), family=family)
-    except (OSError, TypeError) as error:
-        number = getattr(error, "errno", None)
-        if number == errno.EADDRINUSE:
-            problem = f"port {port} is in use; stop what is using it, or choose another with --port"
-        elif number == errno.EACCES:
-            problem = f"--port {port}: this user may not open it; choose one above 1023"
-        else:
-            problem = f"--host {host}: not an address of this computer; try 127.0.0.1"
-        raise InputError(problem) from None
-
-
 def _address(listener: socket.socket) -> str:
     host, port = listener.getsockname()[:2]
     bound = ipaddress.ip_address(host)
@@ -100,18 +81,7 @@ def _address(listener: socket.socket) -> str:
         log.warning("The app has no login: anyone who can reach %s can use it.", host)
     if bound.is_unspecified:
         host = "::1" if bound.version == 6 else "127.0.0.1"
-    return f"http://[{host}]:{port}" if bound.version == 6 else f"http://{host}:{port}"
-
-
-def run_server(server: Any, listener: socket.socket) -> None:
-    """Until Ctrl-C. The messages are mostly PNGs, so compressing them again only costs time."""
-    import uvicorn
-
-    config = uvicorn.Config(
-        server, log_level="warning", timeout_graceful_shutdown=3, ws_per_message_deflate=False
-    )
-    with suppress(KeyboardInterrupt):
-        uvicorn.Server(config).run([listener])
+    return url(host, port)
 
 
 def offline_server(module: str, on_ready: Callable[[], None]) -> Any:
@@ -136,6 +106,8 @@ def offline_server(module: str, on_ready: Callable[[], None]) -> Any:
     from starlette.routing import Mount
     from starlette.staticfiles import StaticFiles
 
+    from herders.experiments.app.play import game_pages
+
     @asynccontextmanager
     async def lifespan(server: Any) -> AsyncIterator[None]:
         async with stock.lifespan(server):
@@ -144,4 +116,4 @@ def offline_server(module: str, on_ready: Callable[[], None]) -> Any:
 
     # Solara's own route would fetch any file that it lacks from a public CDN.
     installed_only = Mount("/_solara/cdn", StaticFiles(directory=assets))
-    return Starlette(routes=[installed_only, *stock.routes], lifespan=lifespan)
+    return Starlette(routes=[installed_only, game_pages(), *stock.routes], lifespan=lifespan)

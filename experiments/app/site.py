@@ -13,9 +13,9 @@ from herders.experiments.app.controls.settings import (
     Settings,
 )
 from herders.experiments.app.district.tab import MyDistrict
-from herders.experiments.app.game.tab import PlayAHerder
 from herders.experiments.app.pasture.changes import ChangeTheRules
 from herders.experiments.app.pasture.tab import Pasture
+from herders.experiments.app.play import PlayAHerder
 from herders.experiments.app.state.visit import Visit
 from herders.experiments.app.theory import Theory
 from herders.experiments.app.what_if.tab import WhatIf

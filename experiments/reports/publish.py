@@ -30,6 +30,7 @@ READERS = {
     "calibrate": "jobs.calibrate.work:Calibration",
     "recovery": "jobs.recovery:Recovery",
     "lynx_cost": "jobs.lynx_cost:LynxCost",
+    "classroom": "jobs.debrief.findings:Debrief",
 }
 
 F = TypeVar("F", bound=Findings)

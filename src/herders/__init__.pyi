@@ -16,6 +16,9 @@ from .analysis.theory.equilibria import solve as solve
 from .experiments.app.serving import app as app
 from .experiments.app.serving import live_view as live_view
 from .experiments.building import build_model as build_model
+from .experiments.classroom.serving import classroom as classroom
+from .experiments.game.learning import parallel_env as parallel_env
+from .experiments.game.learning import single_env as single_env
 from .experiments.jobs.brief.work import brief as brief
 from .experiments.jobs.calibrate.work import calibrate as calibrate
 from .experiments.jobs.compare.work import compare as compare

@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import signal
 import subprocess
 import sys
@@ -10,18 +9,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 PATIENCE = 120_000  # milliseconds
 LAPTOP = {"width": 1280, "height": 720}
-CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome")
-CHROMIUM_FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 
 # The server's plug-in notes every name that it looks up and every connection that it opens.
 PLUGIN = '''
@@ -99,25 +90,13 @@ def own_server(tmp_path):
         yield running
 
 
-@pytest.fixture(scope="module")
-def chromium():
-    """It closes with each module, as Playwright keeps an event loop running in this thread."""
-    path = next(filter(None, map(shutil.which, CHROMIUM_NAMES)), None)
-    if path is None:
-        stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        stop("the browser tests need Chromium, and there is none on the PATH")
-    expect.set_options(timeout=PATIENCE)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
-
-
 class Visitor:
     def __init__(self, context, address, path, folder):
         self.page, self.folder = context.new_page(), folder
         self.faults = []
         self.page.set_default_timeout(PATIENCE)
         self.page.on("pageerror", self.faults.append)
-        self.page.on("response", lambda reply: reply.ok or self.faults.append(reply.url))
+        self.page.on("response", lambda reply: reply.status < 400 or self.faults.append(reply.url))
         own = (address, "data:", "blob:", address.replace("http", "ws"))
         for kind in ("request", "websocket"):
             self.page.on(kind, lambda to: to.url.startswith(own) or self.faults.append(to.url))

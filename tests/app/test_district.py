@@ -8,7 +8,7 @@ import pytest
 
 import herders
 from herders.analysis.calibration import priors
-from herders.experiments.app import limits
+from herders.experiments import limits
 from herders.experiments.app.district.spreadsheet import Spreadsheet, last_rows, without_flags
 from herders.experiments.jobs.brief.menu import offered
 from herders.experiments.jobs.brief.work import RUN

@@ -183,34 +183,50 @@ def test_lichen_weather_and_doubt_are_set_on_the_page(visit):
     expect(visitor.box("policy.head_tax.per_animal", "main")).to_have_value(str(tax))
 
 
-def test_a_game_is_played_by_keyboard_and_replayed_by_the_command_line(visit, cli):
-    visitor, other = visit("/play"), visit("/play")
-    visitor.choose("length", "10", "main")
-    visitor.sees("Autumn 1 of 10")
-    visitor.type("males", "90", "main")
-    visitor.sees("must be from 0 to 70")
-    visitor.type("males", "60", "main")
-    for year in range(1, 11):
-        expect(visitor.page.locator(".autumn")).to_have_text(f"Autumn {year} of 10")
-        if year == 3:
-            assert_tidy(visitor)
-        visitor.box("calves", "main").fill(str(5 * year))
-        for _ in range(6):  # each rate has a box and a slider
-            visitor.page.keyboard.press("Tab")
-        visitor.page.keyboard.press("Enter")
-    expect(visitor.finding).to_contain_text("a cooperative herder")
-    assert_tidy(visitor)
-    expect(other.page.locator(".autumn")).to_have_text("Autumn 1 of 20")
-    expect(other.page.get_by_text("Your accounts")).to_have_count(0)
+def test_a_game_takes_the_changed_rules_and_outlasts_leaving_the_page(visit, cli):
+    visitor, other = visit(), visit("/play")
+    page, game = visitor.page, visitor.page.frame_locator("iframe")
+    heading, play = game.locator("h1"), game.get_by_role("button", name="Slaughter")
+    visitor.step(1, 2)
+    visitor.press("Herd cap")
+    visitor.press("Bring in")
+    visitor.sees("herd cap brought in")
+    visitor.go_to("Play a herder")
+    expect(game.get_by_text("In force: a cap of 47")).to_be_visible()
+    expect(game.get_by_text("more will be slaughtered than you chose")).to_be_visible()
 
-    cli("run", visitor.download("Save the game"), "--per-herder", "--out=again")
-    herds = pd.read_parquet(cli.folder / "again" / "herders.parquet")
-    hers = herds[herds["herder"] == 20].sort_values("year")
-    rows = visitor.page.locator("table", has_text="Sales").locator("tr").all_inner_texts()[:0:-1]
-    shown = [int(row.split("\t")[-1].replace(",", "").replace("−", "-")) for row in rows]
-    assert shown == hers["income"].round().tolist()
-    taken = hers["calves_slaughtered"] - hers["calves"] * hers["year"] * 0.05
-    assert taken.abs().max() < 1
+    game.locator("#calves").press("End")
+    visitor.go_to("Theory")
+    page.go_back()
+    expect(game.locator("#calves-rate")).to_have_text("100%")
+    play.dblclick(delay=60)
+    expect(heading).to_have_text("Autumn 2 of 20")
+    expect(play).to_be_enabled()
+    play.press("Enter")
+    expect(heading).to_have_text("Autumn 3 of 20")
+    assert_tidy(visitor)
+    page.reload()
+    expect(game.get_by_text("are not those of this game")).to_be_visible()
+    asked = []
+    page.once("dialog", lambda dialog: (asked.append(dialog.message), dialog.dismiss()))
+    game.get_by_role("button", name="New game").click()
+    expect(heading).to_have_text("Autumn 3 of 20")
+    assert "Leave this game?" in asked[0]
+
+    with page.expect_download() as saved:
+        game.get_by_role("link", name="Save the game").click()
+    saved.value.save_as(file := cli.folder / "game.toml")
+    cli("run", file, "--per-herder", "--out=again")
+    hers = pd.read_parquet(cli.folder / "again" / "herders.parquet").query("herder == 11")
+    incomes = [f"{income:,.0f}" for income in hers["income"]][::-1]
+
+    theirs = other.page.frame_locator("iframe")
+    expect(theirs.locator("h1")).to_have_text("Autumn 1 of 20")
+    other.upload("game.toml", file.read_text("utf-8"))
+    expect(theirs.get_by_text("your saved game, with 2 autumns played")).to_be_visible()
+    for frame in (game, theirs):
+        frame.locator("summary").click()
+        expect(frame.locator("#accounts td:last-child")).to_have_text(incomes)
 
 
 def test_a_workbook_becomes_a_brief_that_nobody_else_sees(visit):

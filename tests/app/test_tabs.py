@@ -24,5 +24,5 @@ def test_every_tab_is_built(name):
         thread.join(120)
     problems = page.find(class_="problem").widgets
     assert [p.children for p in problems if not p.children[0].startswith("Theory is for")] == []
-    assert len(page.find(class_="finding").widgets) == 3
+    assert len(page.find(class_="finding").widgets) == 2
     page.close()

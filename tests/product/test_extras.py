@@ -40,6 +40,7 @@ def test_a_broken_library_is_not_called_missing(tmp_path, monkeypatch, code, rea
         ("casadi", "optimize commons"),
         ("casadi", "equilibrium commons --verify"),
         ("distributed", "run commons --cluster unused"),
+        ("segno", "classroom --no-open --port 0 --host 127.0.0.1"),
         ("solara", "app --no-open --port 0"),
     ],
 )

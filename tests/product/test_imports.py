@@ -19,11 +19,13 @@ LAYERS = {
     "experiments": [
         "cli",
         "app",
+        "classroom",
         "jobs",
+        "game",
         "batches",
         "reports",
         "store",
-        "building plugins progress",
+        "building plugins progress limits listening",
     ],
     "analysis": [
         "plots",

@@ -15,12 +15,12 @@ from herders.abm.scenario.scenario import Scenario
 from herders.abm.strategies import STRATEGIES
 from herders.experiments.app.controls import doubt, spans
 from herders.experiments.app.controls.doubt import Change
-from herders.experiments.app.limits import own_limit
 from herders.experiments.app.state import words
 from herders.experiments.app.state.visit import Visit, preset_names
 from herders.experiments.app.widgets import Choice, Download, Field, Fold, Tag, Upload
 from herders.experiments.batches.no_effect import Values, cannot_matter
 from herders.experiments.jobs.scenarios import scenarios
+from herders.experiments.limits import own_limit
 from herders.inputs.settings.keys import join_key
 from herders.inputs.settings.registry import is_built_in
 from herders.inputs.settings.schema import Description, describe

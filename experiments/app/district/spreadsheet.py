@@ -14,7 +14,7 @@ from typing import Any
 import pandas as pd
 
 from herders.analysis.tables.table import FieldTable, guess_columns, read_field_table
-from herders.experiments.app import limits
+from herders.experiments import limits
 from herders.experiments.reports.page import Table
 from herders.inputs.errors import InputError, in_one_line
 

@@ -10,7 +10,7 @@ import solara
 from herders.abm.scenario.scenario import Scenario
 from herders.analysis.calibration.example import EXAMPLE_TABLE
 from herders.analysis.tables.table import FieldTable
-from herders.experiments.app import limits
+from herders.experiments import limits
 from herders.experiments.app.controls.spans import read_number
 from herders.experiments.app.district.spreadsheet import (
     AND_ADD,

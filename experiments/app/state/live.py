@@ -19,10 +19,10 @@ from herders.abm.scenario.scenario import Scenario
 from herders.analysis.plots.live import Frame, LivePanels
 from herders.analysis.plots.pasture import Scene
 from herders.analysis.theory.statics import for_good, steady_states
-from herders.experiments.app.limits import check_size
 from herders.experiments.app.state import words
 from herders.experiments.app.state.scene import kinds_of, scene_of
 from herders.experiments.building import build_model
+from herders.experiments.limits import check_size
 from herders.experiments.store.spreadsheet import write_csv
 from herders.inputs.errors import InputError, in_one_line
 from herders.inputs.settings.toml import to_toml

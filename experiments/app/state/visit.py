@@ -8,10 +8,10 @@ import solara
 
 from herders.abm.scenario.loading import load_scenario, presets, scenario_from_text
 from herders.abm.scenario.scenario import Scenario
-from herders.experiments.app.limits import check_asked, read_upload
 from herders.experiments.app.state.live import LiveRun
 from herders.experiments.app.state.playback import force_update
 from herders.experiments.app.state.words import shorten
+from herders.experiments.limits import check_asked, read_upload
 
 
 def preset_names(*, policies: bool = False) -> list[str]:

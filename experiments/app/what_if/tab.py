@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import solara
 
 from herders.abm.scenario.scenario import Scenario
-from herders.experiments.app.limits import check_comparison
 from herders.experiments.app.state.visit import Visit
 from herders.experiments.app.what_if.variants import Layer, VariantCards, laid_over, offer
 from herders.experiments.app.widgets import Download, Problem, Tag
@@ -16,6 +15,7 @@ from herders.experiments.app.widgets.blocks import draw_charts, show_blocks
 from herders.experiments.app.widgets.jobs import job_controls, use_job
 from herders.experiments.batches.pool import Pool
 from herders.experiments.jobs.compare.work import Comparison, run_variants
+from herders.experiments.limits import check_comparison
 from herders.experiments.progress import Progress
 from herders.experiments.reports.page import Page
 from herders.experiments.store.spreadsheet import write_csv

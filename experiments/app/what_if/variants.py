@@ -11,7 +11,7 @@ import solara
 
 from herders.abm.scenario.loading import presets
 from herders.abm.scenario.scenario import Scenario
-from herders.experiments.app import limits
+from herders.experiments import limits
 from herders.experiments.app.controls import interventions
 from herders.experiments.app.controls.settings import Setting, editable, remarks
 from herders.experiments.app.state import words

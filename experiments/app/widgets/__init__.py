@@ -10,7 +10,7 @@ import solara
 
 from herders.analysis.plots import pasture
 from herders.analysis.plots.pasture import Scene
-from herders.experiments.app.limits import MAX_UPLOAD
+from herders.experiments.limits import MAX_UPLOAD
 from herders.inputs.errors import InputError, in_one_line
 
 STYLE = Path(__file__).with_name("page.css").read_text("utf-8")

@@ -1,1 +1,0 @@
-"""The Play a herder tab."""

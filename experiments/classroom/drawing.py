@@ -1,0 +1,106 @@
+"""The numbers that the templates show, and their pictures as SVG. No user's text gets in here."""
+
+import math
+import time
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+
+from herders.abm.arrays.classes import FLOWS, HERD, Array
+from herders.experiments.game.core import Game, lone
+from herders.inputs.words import whole
+
+FIGURES_IN_A_ROW = 12
+_LEFT, _RIGHT, _TOP, _BOTTOM = 62, 348, 10, 160  # the plot within a chart's 360 × 184
+
+
+def round_up(least: float) -> float:
+    power = 10 ** math.floor(math.log10(max(least, 1e-9)))
+    return next(step * power for step in (1, 2, 3, 4, 5, 6, 8, 10) if step * power >= least)
+
+
+def figure_unit(herd: Sequence[float]) -> float:
+    """The animals that one figure stands for, so that the largest class fits in its row."""
+    return round_up(max(max(herd) / FIGURES_IN_A_ROW, 1))
+
+
+def chart(lines: Iterable[tuple[str, str, Array]], years: int, marks: Iterable[int]) -> Markup:
+    """Lines from year 1, each a CSS class, a label and values. Many pages show the same ones."""
+    plain = tuple((look, tuple(np.asarray(values)[:years].tolist())) for look, _, values in lines)
+    return _chart(plain, years, tuple(marks))
+
+
+@lru_cache(1000)
+def _chart(lines: tuple[tuple[str, tuple], ...], years: int, marks: tuple[int, ...]) -> Markup:
+    least, most = min(min(line) for _, line in lines), max(max(line) for _, line in lines)
+    if not 0 < least <= most < 50:  # only a calf's weight is better seen without zero
+        least, most = min(least, 0), max(most, 0)
+    step = round_up(max((most - least) / 4, 1))
+    low = math.floor(least / step)
+    high = max(math.ceil(most / step), low + 1)
+
+    def x(year: float) -> int:
+        return round(_LEFT + (_RIGHT - _LEFT) * (year - 1) / max(years - 1, 1))
+
+    def y(value: float) -> int:
+        return round(_BOTTOM - (_BOTTOM - _TOP) * (value / step - low) / (high - low))
+
+    parts, every = ['<text x="40" y="178">Year</text>'], int(round_up(max(years / 5, 1)))
+    for level in (level * step for level in range(low, high + 1)):
+        parts.append(f'<path d="M{_LEFT} {y(level)}H{_RIGHT}"/>')
+        parts.append(f'<text x="{_LEFT - 6}" y="{y(level) + 4}">{whole(level)}</text>')
+    for year in sorted({1, *range(every, years + 1, every)}):
+        parts.append(f'<text class="year" x="{x(year)}" y="178">{year}</text>')
+    parts += [f'<path class="mark" d="M{x(year)} {_TOP}V{_BOTTOM}"/>' for year in marks]
+    for look, line in lines:
+        points = [f"{x(year)},{y(value)}" for year, value in enumerate(line, 1)]
+        parts.append(f'<polyline class="{look}" points="{points[0]} {" ".join(points)}"/>')
+    return Markup("".join(parts))
+
+
+def summer_herds(game: Game) -> Array:
+    """Animals by (year, herder), with the autumn that is now open."""
+    past = [sum(game.ledger[herd] for herd in HERD)] if game.turns else []
+    return np.vstack(past if game.over else [*past, game.model.animals[:, 0]])
+
+
+def year_of(game: Game, row: int, year: int) -> dict[str, float]:
+    """One herder's accounts, with sums over the classes."""
+    was = {name: values.item(year - 1, row) for name, values in game.ledger.items()}
+    flows = {flow: sum(was[f"{herd}_{flow}"] for herd in HERD) for flow in FLOWS}
+    return was | flows | {"animals": sum(was[herd] for herd in HERD)}
+
+
+def autumn(game: Game) -> dict[str, Any]:
+    """What everyone on a pasture can see."""
+    now, past, lichen = game.autumn, game.paths, game.autumn.lichen
+    weights = [*past.get("calf_weight", ()), *([] if game.over else [lone(now.weight.calf)])]
+    return {
+        "density": lone(now.density),
+        "weights": weights,
+        "condition": weights[-1] / max(lone(now.settings.biology.max_weight.calf), 1e-9),
+        "lichen": None if lichen is None else [*past.get("lichen", ()), lone(lichen)],
+        "quota": None if game.model.quota is None else lone(game.model.quota),
+        "ice_ahead": now.year in game.model.calendar.icing_years,
+        "iced": bool(game.turns) and past["icing"][-1] >= 1,
+    }
+
+
+@lru_cache
+def reindeer(count: int) -> Markup:
+    """Figures in a field of 360 × 104. A growing herd keeps the places that it had."""
+    kinds = ("female", "calf", "male", "female")
+    return Markup(
+        "".join(
+            f'<image href="/static/{kinds[n % 4]}.svg" x="{326 * ((0.3 + n * 0.618) % 1):.0f}" '
+            f'y="{4 + 62 * ((0.5 + n * 0.414) % 1):.0f}" width="34" height="34"/>'
+            for n in range(min(count, 70))
+        )
+    )
+
+
+def seconds_until(deadline: float) -> int:
+    return max(round(deadline - time.monotonic()), 0)

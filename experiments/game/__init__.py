@@ -1,0 +1,1 @@
+"""The game that a person, a class and a learning agent all play."""

@@ -1,0 +1,1 @@
+"""The debrief of a game, and its results folder."""
