@@ -70,11 +70,11 @@ def command(words: str, env: Mapping[str, str] = {}) -> Timed:
 
 
 @contextmanager
-def release() -> Iterator[dict[str, str]]:
+def release(commit: str = RELEASE) -> Iterator[dict[str, str]]:
     """The environment in which `import herders` finds the release, taken from git's history."""
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
     if archive.returncode:
-        sys.exit(f"this part needs a clone whose history holds commit {RELEASE}")
+        sys.exit(f"this part needs a clone whose history holds commit {commit}")
     with tempfile.TemporaryDirectory() as folder:
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
             files.extractall(folder, filter="data")
