@@ -163,7 +163,7 @@ SETTLED = {
 
 @pytest.mark.parametrize("key", [key for key in SETTINGS if key not in ("events", "uncertain")])
 def test_every_route_gives_the_same_answer_or_says_why_not(key, tmp_path):
-    base = suited_to(key).changed(SETTLED)
+    base = suited_to(key)[0].changed(SETTLED)
     value = other_value(SETTINGS[key])
     wanted, text = base.changed({key: value}), f"{key}={toml_value(value)}"
     (tmp_path / "variant.toml").write_text(text)
