@@ -115,8 +115,8 @@ class Group(Herds):
 
     def shared_normal(self, purpose: str) -> Quantity:
         """A standard normal draw by world that all herders share. It is 0 without chance."""
-        draws = self.model.draws
-        return draws.normal(f"shared: {purpose}")[0] if draws.stochastic else 0.0
+        draws, between_districts = self.model.draws, self.model.settings.weather.shared
+        return draws.shock(f"shared: {purpose}", between_districts) if draws.stochastic else 0.0
 
     def pasture_totals(self) -> tuple[Array, Array]:
         """Those two for all herders together, by (class, 1, world)."""

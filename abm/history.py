@@ -42,7 +42,7 @@ class History:
         self._herders: dict[str, list[Quantity]] = defaultdict(list)
         years = worlds.points[0].years
         self._long_run_after = years - long_run_years(years)
-        self._observed: dict[str, None] = {}  # the columns that parts have declared
+        self._observed: dict[str, None] = {}
         self.discount: Quantity = 1.0  # the weight of the next year to be recorded
         self.collapsed = np.zeros(len(worlds), dtype=bool)
         self.first_herds = spring[0] + spring[1]  # by (herder, world)
@@ -60,6 +60,18 @@ class History:
     def lowest_herds(self) -> Array:
         """The smallest spring herd so far, by (herder, world)."""
         return self._ledger[1].copy()
+
+    @property
+    def observed(self) -> list[str]:
+        """The columns that parts have declared."""
+        return list(self._observed)
+
+    def latest(self, name: str) -> Array:
+        return self._totals[name][self.years - 1]
+
+    def series(self, after: int, some: slice) -> dict[str, Array]:
+        """What was recorded, by (year, ..., world)."""
+        return {name: kept[after : self.years, ..., some] for name, kept in self._totals.items()}
 
     def record(self, model: "PastureModel", autumn: Autumn) -> None:
         accounts, observed = model.accounts, model.observed()
@@ -122,7 +134,7 @@ class History:
         Animals are per 10 km² of that year's pasture, but `harvest` and `count` are in all. Money
         is the whole pasture's, per 10 km² of the yardstick's area.
         """
-        series = {name: kept[after : self.years, ..., some] for name, kept in self._totals.items()}
+        series = self.series(after, some)
         area, herd, killed = series["area"], series["herd"], series["killed"]
         first_area = (self.yardstick.tens_of_km2 + np.zeros(len(self.worlds)))[some]
         columns = {"density": series["density"]}
@@ -138,7 +150,7 @@ class History:
         for i, species in enumerate(SPECIES):
             kills = killed[:, i, 0] + killed[:, i, 1] + killed[:, i, 2]
             columns[f"killed_by_{species}"] = kills / area
-        columns |= {name: series[name] for name in (*self._observed, "discount")}
+        columns |= {name: series[name] for name in (*self.observed, "discount")}
         columns["area_km2"] = 10 * area
         gone = series["slaughtered"] + series["died"] + series["killed"]
         for name, animals in (("harvest", series["slaughtered"]), ("count", herd - gone)):
@@ -147,7 +159,7 @@ class History:
             years = np.arange(first_year + after, first_year + self.years)
             columns["calendar_year"] = np.repeat(years[:, None], area.shape[1], axis=1)
         if "groups" in series:
-            for i, name in enumerate(self.worlds.points[0].herders):
+            for i, name in enumerate(self.worlds.points[0].groups):
                 columns[f"density.{name}"] = series["groups"][:, i] / area
         return {name: own if own.base is None else own.copy() for name, own in columns.items()}
 
@@ -200,7 +212,7 @@ class YearCollector(mesa.DataCollector):
             agenttype_reporters={Herder: {"animals": _animals, "income": _income}},
         )
 
-    def collect(self, model: "PastureModel") -> None:
+    def collect(self, model: mesa.Model) -> None:
         unread, self._unread = self._unread, []  # Mesa reads `model_vars` to add to it
         super().collect(model)
         self._unread = unread

@@ -1,6 +1,6 @@
 """The Mesa model. Its step is the herding year, in many worlds at once."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate
@@ -29,6 +29,7 @@ from herders.abm.parameters.nature import SPECIES
 from herders.abm.policies.situation import Situation
 from herders.abm.predator import Predator, share_out_kills
 from herders.abm.scenario.choices import Turn, turn_in
+from herders.abm.scenario.region import one_pasture
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.start import starting_herds
 from herders.abm.scenario.worlds import Calendar, Worlds
@@ -47,13 +48,25 @@ class PastureModel(mesa.Model):
     With `collect`, Mesa's DataCollector records too; with `per_herder`, so does `history`.
     """
 
-    def __init__(self, worlds: Worlds, *, collect: bool = False, per_herder: bool = False) -> None:
-        self.calendar = Calendar(worlds)
+    def __init__(
+        self,
+        worlds: Worlds,
+        *,
+        collect: bool = False,
+        per_herder: bool = False,
+        calendar: Calendar | None = None,
+    ) -> None:
+        one_pasture(worlds.points[0], "this model")
+        self.calendar = calendar or Calendar(worlds)
         self.settings = settings = self.calendar.settings(0)
         super().__init__(rng=settings.seed)
         self.year, self.worlds, self._agents_made = 0, len(worlds), 0
         self.draws = Draws(
-            settings.seed, worlds.replicate_of_world, settings.stochastic, settings.sampler
+            settings.seed,
+            worlds.replicate_of_world,
+            settings.stochastic,
+            settings.sampler,
+            worlds.names,
         )
         self.neighbours = Neighbours(settings.network, settings.herder_count, settings.seed)
 
@@ -122,14 +135,7 @@ class PastureModel(mesa.Model):
         They are in NOK per 10 km², by world. It steps on without recording, so the model is spent
         afterwards. They are NaN with no discounting, and where a plug-in fails past the last year.
         """
-        rate = self.calendar.yardstick.discount_rate + np.zeros(self.worlds)
-        self._terminal = terminal = TerminalValue(self.year, rate, self.history.discount)
-        try:
-            while self.year < terminal.last_year:
-                self.step()
-        except HerdersError:
-            return np.full((3, self.worlds), np.nan)
-        return terminal.value + np.zeros((3, 1))
+        return step_on(self, [self])[0]
 
     def carry_on(self) -> Array:
         """The first of the `terminal_values`."""
@@ -336,3 +342,18 @@ class PastureModel(mesa.Model):
         self.running = self.year < self.settings.years
         if self.datacollector is not None:
             self.datacollector.collect(self)
+
+
+def step_on(model: mesa.Model, pastures: Sequence[PastureModel]) -> list[Array]:
+    """The terminal values of the `pastures` that `model` steps."""
+    terminals = []
+    for own in pastures:
+        rate = own.calendar.yardstick.discount_rate + np.zeros(own.worlds)
+        own._terminal = TerminalValue(own.year, rate, own.history.discount)
+        terminals.append(own._terminal)
+    try:
+        while own.year < terminals[0].last_year:
+            model.step()
+    except HerdersError:
+        return [np.full((3, own.worlds), np.nan) for own in pastures]
+    return [terminal.value + np.zeros((3, 1)) for terminal in terminals]

@@ -10,6 +10,7 @@ from weakref import WeakSet
 import numpy as np
 
 from herders.abm.arrays.classes import Array
+from herders.abm.scenario.region import Region
 from herders.abm.scenario.scenario import FAMILIES, Scenario
 from herders.abm.scenario.worlds import Calendar, Worlds
 from herders.inputs.errors import HerdersError, InputError
@@ -51,6 +52,11 @@ def require_repeatable(scenario: Scenario, *, thorough: bool = True) -> None:
 
     Unless `thorough`, only classes with room for state, and not yet cleared, are tried.
     """
+    if isinstance(scenario, Region):
+        alike = {repr([*plug_ins(own)]): own for own in scenario.pastures.values()}
+        for district in alike.values():
+            require_repeatable(district, thorough=thorough)
+        return
     parts = plug_ins(scenario)
     suspects = (part for kind, (_, _, part) in parts.items() if kind not in _CLEARED)
     if not (parts if thorough else any(map(_has_room_for_state, suspects))):

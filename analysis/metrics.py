@@ -211,7 +211,7 @@ def measure(
             metrics[name] = values
         elif not metric.compute and name in years:
             metrics[name] = record.long_run(name)
-    for name in history.worlds.points[0].herders:
+    for name in history.worlds.points[0].groups:
         own = record.long_run(f"density.{name}" if f"density.{name}" in years else "density")
         metrics[f"herd_share.{name}"] = ratio(own, metrics["density"])
     return metrics

@@ -3,13 +3,17 @@
 import sys
 from collections.abc import Sequence
 from traceback import walk_stack
+from typing import Any
 
 from herders.abm.model import PastureModel
+from herders.abm.region import RegionModel
 from herders.abm.repeatable import require_repeatable
 from herders.abm.scenario.loading import Changes, ScenarioLike, load_scenario
+from herders.abm.scenario.region import Region
 from herders.abm.scenario.scenario import MAX_REPLICATES, Scenario
 from herders.abm.scenario.worlds import Worlds
 from herders.analysis.theory.equilibria import cooperative_females
+from herders.analysis.theory.region import RegionEquilibria
 from herders.inputs.errors import InputError
 
 
@@ -22,7 +26,7 @@ def build_model(
     per_herder: bool = False,
     rng: int | None = None,
     seed: int | None = None,
-) -> PastureModel:
+) -> PastureModel | RegionModel:
     """A Mesa model, ready to step, of `worlds` replicates from `replicate` on.
 
     With one world it has a DataCollector. `rng` and `seed` replace the scenario's seed: they are
@@ -38,7 +42,12 @@ def build_model(
         raise InputError("replicate must be at least 0, and worlds at least 1")
     require_repeatable(loaded, thorough=False)
     chosen_worlds = worlds_of([loaded], range(replicate, replicate + worlds))
-    return PastureModel(chosen_worlds, collect=worlds == 1, per_herder=per_herder)
+    return model_of(chosen_worlds, collect=worlds == 1, per_herder=per_herder)
+
+
+def model_of(worlds: Worlds, **options: bool) -> PastureModel | RegionModel:
+    kind: Any = RegionModel if isinstance(worlds.points[0], Region) else PastureModel
+    return kind(worlds, **options)
 
 
 def _offset_in_batch_run(worlds: int) -> int:
@@ -57,9 +66,12 @@ def worlds_of(
     points: Sequence[Scenario], replicates: Sequence[int], base: Scenario | None = None
 ) -> Worlds:
     """The worlds, with the cooperative herd worked out if an agreement shares it out."""
-    phases = points[0].timeline().values()
+    phases = [phase for own in points[0].pastures.values() for phase in own.timeline().values()]
     if not any(phase.agreement and phase.agreement.quota is None for phase in phases):
         return Worlds(points, replicates, base=base)
+    if regions := [point for point in points if isinstance(point, Region)]:
+        by_district = [RegionEquilibria(region).cooperative_females for region in regions]
+        return Worlds(points, replicates, by_district, base)
     solved: dict[str, float] = {}
     females = []
     for point in points:

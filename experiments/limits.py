@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from herders.abm.money.terminal_value import MOST_YEARS, TerminalValue
+from herders.abm.scenario.region import one_pasture
 from herders.abm.scenario.scenario import Scenario
 from herders.inputs.errors import InputError
 from herders.inputs.files.text import decode
@@ -86,6 +87,7 @@ def _herder_years(scenario: Scenario) -> int:
 
 def check_size(scenario: Scenario) -> Scenario:
     """`scenario`, if it can be replayed while a visitor waits."""
+    one_pasture(scenario, "the app")
     _at_most(MAX_YEARS, "years", scenario.years)
     _at_most(MAX_REPLICATES, "replicates", scenario.replicates)
     _at_most(MAX_HERDERS, "herders", scenario.herder_count)

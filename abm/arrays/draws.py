@@ -2,15 +2,18 @@
 
 import hashlib
 from functools import cache
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from herders.abm.arrays.classes import Array
+from herders.abm.arrays.classes import Array, Quantity
 from herders.abm.arrays.compiled import generator, inversion, rejection
 from herders.abm.arrays.memory import keep_freed_memory
 
 SAMPLERS = {"rejection": rejection.binomial, "inversion": inversion.binomial}
+
+Among = Literal["district", "range", "region"]  # who has a draw in common
 
 
 @cache
@@ -23,11 +26,17 @@ def _purpose_label(purpose: str) -> int:
 class Draws:
     """The random numbers of some replicates. The same purpose in the same year repeats them.
 
-    Without chance (`stochastic` false), the draws that move animals are their means.
+    Without chance (`stochastic` false), the draws that move animals are their means. In a region,
+    draws are keyed by the names of the `district` and its range too.
     """
 
     def __init__(
-        self, seed: int, replicates: ArrayLike, stochastic: bool = True, sampler: str = "rejection"
+        self,
+        seed: int,
+        replicates: ArrayLike,
+        stochastic: bool = True,
+        sampler: str = "rejection",
+        district: tuple[str, str | None] | None = None,
     ) -> None:
         keep_freed_memory()
         self.stochastic = stochastic
@@ -35,16 +44,23 @@ class Draws:
         self._binomial = SAMPLERS[sampler]
         self._keys = np.array(replicates, dtype=np.uint64)
         generator.subkeys(self._keys, seed, self._keys)
+        self._among: dict[Among, generator.Keys] = {}
+        if district is not None:
+            own = self._starts(f"district {district[0]}")
+            wintered = own if district[1] is None else self._starts(f"range {district[1]}")
+            self._among = {"district": own, "range": wintered}
 
-    def _starts(self, purpose: str) -> generator.Keys:
-        starts = np.empty_like(self._keys)
-        generator.subkeys(self._keys, _purpose_label(purpose) + self.year, starts)
+    def _starts(self, purpose: str, among: Among = "district") -> generator.Keys:
+        starts, keys = np.empty_like(self._keys), self._among.get(among, self._keys)
+        generator.subkeys(keys, _purpose_label(purpose) + self.year, starts)
         return starts
 
-    def uniform(self, purpose: str, herders: int = 1, first: int = 0) -> Array:
+    def uniform(
+        self, purpose: str, herders: int = 1, first: int = 0, among: Among = "district"
+    ) -> Array:
         """Numbers between 0 and 1 by (herder, world)."""
         out = np.empty((herders, len(self._keys)))
-        generator.uniform(self._starts(purpose), first, out)
+        generator.uniform(self._starts(purpose, among), first, out)
         return out
 
     def normal(self, purpose: str, herders: int = 1, first: int = 0) -> Array:
@@ -52,6 +68,15 @@ class Draws:
         out = np.empty((herders, len(self._keys)))
         generator.normal(self._starts(purpose), first, out)
         return out
+
+    def shock(self, purpose: str, shared: Quantity) -> Array:
+        """A standard normal by world, with the correlation `shared` between two districts."""
+        own = self.normal(purpose)
+        if not self._among:
+            return own[0]
+        common = np.empty_like(own)
+        generator.normal(self._starts(purpose, "region"), 0, common)
+        return np.sqrt(shared) * common[0] + np.sqrt(1 - shared) * own[0]
 
     def order(self, purpose: str, herders: int) -> np.ndarray:
         """Each herder's place, from 0, in a random order that is the same in every year."""

@@ -9,12 +9,14 @@ The nominal area stays, so densities and money per 10 km² keep their meaning. H
 both read the changed tables, and so need no rule of their own.
 """
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from herders.abm.arrays.classes import Quantity
+from herders.abm.arrays.classes import ByClass, Quantity
 from herders.abm.parameters.economy import FeedingEconomy
+from herders.abm.parameters.nature import LichenSettings
 from herders.abm.parameters.tables import Parameters
 
 
@@ -51,3 +53,24 @@ class Land(NamedTuple):
                 extra_feed_on_ice=self.feed_price * np.maximum(self.fed_on_ice - self.fed, 0.0),
             )
         return changed
+
+
+class Place(NamedTuple):
+    """What its region makes of a district, in one year.
+
+    With A its area and B its range's, its own animals halve the lichen at halving·B/A.
+    """
+
+    range_per_own: Quantity  # B/A
+    winter_lost: Quantity  # the most that any district on the range states
+    caps: Mapping[str, Quantity]  # policy → the animals that it allows the whole region
+    share: Quantity | None  # of those, which is None for a neighbour
+    # Theory solves one district at a time, and only it is told of the others:
+    worn: float = 0.0  # what they take off the steady log stock
+    harm_to_others: float = 0.0  # NOK for each animal spared, as far as the district bears it
+    near: ByClass | None = None  # slaughter rates that were right for a place much like this
+
+    def lichen(self, stated: LichenSettings) -> LichenSettings:
+        halving = stated.halving_density * self.range_per_own
+        ceiling = stated.ceiling * np.exp(-self.worn)
+        return stated.model_copy(update={"halving_density": halving, "ceiling": ceiling})

@@ -18,7 +18,7 @@ class Icing(Process, name="icing"):
         chance = self.tables.weather.icing_probability
         iced = 1.0 if self.year in self.memory["years"] else chance
         if self.draws.stochastic and np.count_nonzero(iced):
-            iced = 1.0 * (self.draws.uniform("icing")[0] < iced)
+            iced = 1.0 * (self.draws.uniform("icing", among="range")[0] < iced)
         self.memory["iced"] = iced
         return survival if iced is chance else rule.winter_survival(density, iced)
 
@@ -33,7 +33,7 @@ class Weather(Process, name="weather"):
         self.memory["anomaly"] = self._news("summer")
 
     def _news(self, season: str) -> Quantity:
-        return unwrapped(self.draws.normal(f"{season} weather")[0])
+        return unwrapped(self.draws.shock(f"{season} weather", self.tables.weather.shared))
 
     def _varies(self, variation: Quantity) -> bool:
         return self.draws.stochastic and bool(np.count_nonzero(variation))

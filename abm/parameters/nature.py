@@ -181,6 +181,9 @@ class WeatherSettings(Settings):
     winter_variation: float = setting(
         0.0, "Coefficient of variation of the hazard of winter death", ge=0, le=5
     )
+    shared: float = setting(
+        0.3, "In a region: correlation of each shock between two districts", ge=0, le=1
+    )
     icing_probability: float = setting(0.0, "Chance of an icing winter", "per year", ge=0, le=1)
     icing_severity: float = setting(
         1.5, "Under ice, survival is as at this many times the density", assumed=True, ge=1, le=10

@@ -27,6 +27,7 @@ class PolicyTraits:
     replaced: Mapping[str, str] = field(default_factory=dict)  # a key → the one that overrides it
     restarted_by: tuple[str, ...] = ()  # an event that changes one of these keys begins it anew
     amount: str = ""  # the key without which it does nothing
+    in_animals: str = ""  # a key that counts all animals, which a region shares among its districts
     columns: tuple[str, ...] = ()  # those that `observed` gives
     outcomes: Mapping[str, str] = field(default_factory=dict)  # a 0 or 1 column → what 1 means
     rates_of: Mapping[float, int] = field(default_factory=dict)  # a national rate → its year

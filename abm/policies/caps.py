@@ -91,6 +91,7 @@ class HerdCap(Cap, name="herd_cap"):
         if_idle=_NEVER_REACHED,
         replaced={"density": "animals"},
         restarted_by=("density", "animals", "phase_years", "obeyed"),
+        in_animals="animals",
     )
 
     density: float = setting(47.0, "The cap", DENSITY, assumed=True, ge=0, le=10_000)
@@ -124,6 +125,7 @@ class TrialCap(Cap, name="trial_cap"):
     traits = PolicyTraits(
         if_idle=_NEVER_REACHED,
         restarted_by=("animals", "phase_years", "obeyed"),
+        in_animals="animals",
         columns=("cap", "cap_lifted"),
         outcomes={"cap_lifted": "the cap lifted"},
     )

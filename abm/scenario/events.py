@@ -11,7 +11,7 @@ from herders.inputs.settings.schema import Settings, setting
 
 _FIXED_FOR_A_RUN = {
     *("years", "first_year", "replicates", "seed", "stochastic", "sampler"),
-    *("events", "uncertain", "choices"),
+    *("events", "uncertain", "choices", "districts", "ranges", "range", "neighbour", "place"),
 }
 _FIXED_WITHIN_TABLES = {
     *("count", "herd_size", "herd_spread"),

@@ -1,5 +1,6 @@
 """Laying one table of scenario values over another."""
 
+from collections.abc import Iterable
 from difflib import SequenceMatcher
 from string import digits
 from typing import Any
@@ -26,15 +27,16 @@ def overlay(base: dict[str, Any], layer: dict[str, Any], source: str = "") -> di
     if isinstance(layer.get("events"), list) and layer["events"]:
         merged["events"] = [*base.get("events", ()), *layer["events"]]
     where = f"{source}: " if source else ""
+    groups = _table(base, "herders")
     for name, group in _table(layer, "herders").items():
-        inherited = _table(base, "herders").get(name)
+        inherited = groups.get(name)
         if inherited and (kind := STRATEGIES.classes.get(str(_entry(group, "strategy")))):
             kept = {key: value for key, value in inherited.items() if key in kind.model_fields}
             merged["herders"][name] = merge(kept, group)
         elif not inherited and _entry(group, "count") == 0 and len(group) == 1 and base["herders"]:
             names = ", ".join(base["herders"])
             raise InputError(f"{where}herders.{name}: no such group to remove; there is {names}")
-        elif not inherited and not _entry(group, "strategy") and (meant := _misspelt(name, base)):
+        elif not inherited and not _entry(group, "strategy") and (meant := misspelt(name, groups)):
             raise InputError(
                 f"{where}herders.{name}: no such group; did you mean '{meant}'? To add a group of "
                 "that name, give its strategy"
@@ -83,9 +85,9 @@ def _without_lifted(tables: dict[str, Any]) -> dict[str, Any]:
     return {name: table for name, table in tables.items() if table is not False}
 
 
-def _misspelt(name: str, base: dict[str, Any]) -> str | None:
-    """The group whose name this nearly is. Numbered names, as in siida1 and siida2, are meant."""
-    for known in _table(base, "herders"):
+def misspelt(name: str, names: Iterable[str]) -> str | None:
+    """The name that this nearly is. Numbered names, as in siida1 and siida2, are meant."""
+    for known in names:
         numbered = known.rstrip(digits) == name.rstrip(digits)
         if not numbered and SequenceMatcher(None, name.lower(), known.lower()).ratio() >= 0.8:
             return known

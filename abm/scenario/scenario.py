@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import reduce
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, cast
 
 from pydantic import field_validator, model_validator
 
@@ -24,7 +24,7 @@ from herders.abm.policies.base import Policies
 from herders.abm.scenario.accustomed import PRICES, Accustomed
 from herders.abm.scenario.choices import Choices, check_choices
 from herders.abm.scenario.events import Event
-from herders.abm.scenario.layers import overlay
+from herders.abm.scenario.layers import misspelt, overlay
 from herders.abm.scenario.relative import multiplied, separate
 from herders.abm.scenario.stacking import stacks, value_at
 from herders.abm.scenario.uncertainty import Uncertain, ends
@@ -38,6 +38,7 @@ FAMILIES: tuple[Registry, ...] = (STRATEGIES, POLICIES, PROCESSES)  # which plug
 MAX_GROUPS = 100
 MAX_EVENTS = 1_000
 MAX_REPLICATES = 10_000_000
+REGIONAL = ("ranges", "districts")  # the tables that make a scenario a region
 
 
 class Scenario(Settings):
@@ -146,8 +147,27 @@ class Scenario(Settings):
     def herder_count(self) -> int:
         return sum(group.count for group in self.herders.values())
 
-    def changed(self, changes: Mapping[str, Any], source: str = "") -> "Scenario":
+    @property
+    def groups(self) -> list[str]:
+        """The names of the groups of herders."""
+        return list(self.herders)
+
+    @property
+    def pastures(self) -> Mapping[str, "Scenario"]:
+        """A region's districts, or else this scenario alone."""
+        return {"": self}
+
+    @classmethod
+    def _suggest(cls, key: str) -> str:
+        meant = misspelt(key, REGIONAL) if cls is Scenario else None
+        return f"did you mean '{meant}'?" if meant else super()._suggest(key)
+
+    def changed(self, changes: Mapping[str, Any], source: str = "") -> Self:
         """A copy with `changes`, by dotted key or as nested tables. Errors name `source`."""
+        if type(self) is Scenario and any(split_key(key)[0] in REGIONAL for key in changes):
+            from herders.abm.scenario.region import Region
+
+            return cast(Self, Region.model_construct(**vars(self)).changed(changes, source))
         layer, factors = separate(changes)
         scenario = self._under(layer, source)
         for factor in factors:
@@ -156,15 +176,22 @@ class Scenario(Settings):
             scenario = scenario._under(multiplied(scenario, factor, source), source)
         return scenario
 
-    def _under(self, layer: dict[str, Any], source: str) -> "Scenario":
+    def _under(self, layer: dict[str, Any], source: str) -> Self:
         if not layer:
             return self
         # Tables that the layer leaves alone are passed on as they are, and not checked again.
         names = {*layer, "uncertain"}
         touched = self.model_dump(include=names, exclude_none=True, serialize_as_any=True)
-        return check(Scenario, vars(self) | overlay(touched, layer, source), source)
+        return check(type(self), vars(self) | overlay(touched, layer, source), source)
 
-    def accustomed_to(self, base: "Scenario") -> "Scenario":
+    def for_variants(self) -> Self:
+        """What variants are laid over. A region's then leave its neighbours as they are."""
+        return self
+
+    def require_districts_of(self, base: "Scenario") -> None:
+        """Refuse a variant of `base` that has other districts."""
+
+    def accustomed_to(self, base: "Scenario") -> Self:
         """This variant of `base`, with customary herders who are used to the base's prices."""
         groups = (group for phase in self.timeline().values() for group in phase.herders.values())
         if not any(type(group).traits.has_habits for group in groups):
@@ -247,9 +274,17 @@ class Scenario(Settings):
         """The values in a year of the run, with events applied and only the policies in force."""
         return settings_in(self.timeline(), year)
 
-    def on_its_land(self) -> "Scenario":
-        """One year's values, with lost land and bought feed worked into the plain tables."""
-        lands = [land for policy in self.policy.values() if (land := type(policy).land(policy))]
+    @property
+    def lands(self) -> list[Land]:
+        """What each policy does to the pasture."""
+        return [land for policy in self.policy.values() if (land := type(policy).land(policy))]
+
+    def on_its_land(self, others: Land | None = None) -> "Scenario":
+        """One year's values, with lost land and bought feed worked into the plain tables.
+
+        `others` is what the other districts on its range have lost.
+        """
+        lands = [*self.lands, *([others] if others else [])]
         return (
             self.model_copy(update=reduce(Land.along_with, lands).tables(self)) if lands else self
         )

@@ -73,6 +73,7 @@ class CoupledGame(Game):
     ) -> Burdened:
         """`female` is her value on a full pasture. Beside `fixed`, they own the share `held`."""
         pasture, settings, crowding = self.pasture, self.pasture.settings, np.atleast_1d(crowding)
+        winter_tax += pasture.place.harm_to_others if pasture.place else 0.0
         vital = pasture.vital(crowding)
         rates = pasture.steady_rates(vital, from_calves, male_rate)
         wintering = held * pasture.share_spared(vital, rates)
@@ -148,6 +149,12 @@ class CoupledGame(Game):
         return found
 
     def _consistent(self) -> list[Candidate]:
+        """In a region, the classes that were slaughtered a moment ago are tried first."""
+        near = self.pasture.place and self.pasture.place.near
+        if near and not (near.calf and near.female) and near.male in self.male_rates:
+            settled = self._settled(float(near.calf > 0), near.male)
+            if found := [candidate for candidate in settled if candidate.suits_all()]:
+                return [*found]
         return [*self._search(self._settled)]
 
     def _search(self, settled: Callable[[float, float], list[Burdened]]) -> list[Burdened]:
@@ -204,6 +211,7 @@ class CoupledGame(Game):
             female=optimum.values.female if full else None,
             winter_tax=winter_tax,
         )
+        winter_tax += self.pasture.place.harm_to_others if self.pasture.place else 0.0
         return (taxed.gain.item(), winter_tax) if taxed.suits_all() else None
 
 

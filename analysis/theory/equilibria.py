@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import cache, cached_property
 from itertools import islice
 from math import isclose
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from scipy.optimize import brentq
@@ -12,6 +12,7 @@ from scipy.optimize import brentq
 from herders.abm.arrays.classes import NOTHING, Array
 from herders.abm.nature.lichen import capacity_factor, first_log_stock
 from herders.abm.repeatable import require_repeatable
+from herders.abm.scenario.region import Region
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.start import starting_herds
 from herders.abm.strategies import Strategic
@@ -20,7 +21,7 @@ from herders.abm.strategies.fixed import Fixed
 from herders.abm.strategies.quota import Quota
 from herders.abm.strategies.threshold import Threshold
 from herders.analysis.theory import rules
-from herders.analysis.theory.coupled import CoupledGame, game_on
+from herders.analysis.theory.coupled import Burdened, CoupledGame, game_on
 from herders.analysis.theory.forms import most_prey_needed
 from herders.analysis.theory.interests import Interests
 from herders.analysis.theory.prediction import caveat, expected_state
@@ -35,8 +36,15 @@ G = TypeVar("G")
 
 
 def solve(scenario: Scenario) -> "Equilibria":
-    """The steady states of `scenario`. Each is worked out when it is first asked for."""
+    """The steady states of `scenario`. Each is worked out when it is first asked for.
+
+    A region's have the same names, and each holds its `districts`.
+    """
     require_repeatable(scenario, thorough=False)
+    if isinstance(scenario, Region):
+        from herders.analysis.theory.region import RegionEquilibria
+
+        return cast(Equilibria, RegionEquilibria(scenario))
     return Equilibria(scenario)
 
 
@@ -146,9 +154,12 @@ class Equilibria:
         return self._attempt("nash", equilibrium)
 
     @cached_property
+    def market(self) -> SteadyPasture:
+        return SteadyPasture(self.scenario, market_only=True, reindeer=self._reindeer)
+
+    @cached_property
     def _single_owner(self) -> Game:
-        market = SteadyPasture(self.scenario, market_only=True, reindeer=self._reindeer)
-        return game_on(market, Interests.one_owner())
+        return game_on(self.market, Interests.one_owner())
 
     @cached_property
     def cooperative(self) -> State | None:
@@ -159,6 +170,16 @@ class Equilibria:
     def open_access(self) -> State | None:
         countless = self.interests.with_open_access()
         return self._attempt("open_access", lambda: game_on(self.pasture, countless).solve())
+
+    @property
+    def winter_harm(self) -> float:
+        """z at the optimum: what one more animal spared costs all herds on this pasture."""
+        theory = self
+        if self.follows_prey and self.cooperative:
+            reindeer = self.cooperative.density * self.settings.pasture.tens_of_km2
+            theory = Equilibria(self.scenario, reindeer)
+        optimum = _candidate_at(theory._single_owner, theory.cooperative)
+        return optimum.winter_harm.item() if isinstance(optimum, Burdened) else 0.0
 
     @cached_property
     def _corrective_taxes(self) -> tuple[float, float] | None:

@@ -16,10 +16,12 @@ from herders.abm.money import accounts
 from herders.abm.money.terms import NO_TERMS, Terms
 from herders.abm.nature.biology import DensityDependence, VitalRates
 from herders.abm.nature.expected import expected_year, surviving
+from herders.abm.nature.land import Place
 from herders.abm.nature.lichen import capacity_factor, steady_log_stock
 from herders.abm.nature.predation import managed_level, usual_predation
 from herders.abm.parameters.nature import SPECIES
 from herders.abm.policies.situation import Situation
+from herders.abm.scenario.region import one_pasture
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.start import starting_herds
 from herders.analysis.theory.forms import steady_settings
@@ -45,12 +47,14 @@ class SteadyPasture:
         market_only: bool = False,
         reindeer: float = np.inf,
     ) -> None:
-        self.scenario, self.year = scenario, scenario.years if year is None else year
+        self.scenario = one_pasture(scenario, "this theory")
+        self.year = scenario.years if year is None else year
         stated = scenario.in_year(self.year)
         self.settings = steady_settings(stated, reindeer, market_only=market_only)
         self.predation = usual_predation(self.settings.predators, self.settings.policy)
         self.has_policy = bool(self.settings.policy) and not market_only
         self.groups = {s: managed_level(self.settings.predators, stated.policy, s) for s in SPECIES}
+        self.place: Place | None = getattr(scenario, "place", None)  # a district's
         self._stand_ins = [
             n for n, own in stated.policy.items() if self.settings.policy[n] is not own
         ]

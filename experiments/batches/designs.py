@@ -17,7 +17,7 @@ from herders.analysis.metrics import FOR_EVER, TOTAL_VALUE
 from herders.experiments.batches.axes import MAX_POINTS, Axis, changes_at
 from herders.experiments.batches.plan import Batch, Family
 from herders.inputs.errors import InputError, suggest
-from herders.inputs.settings.keys import nest
+from herders.inputs.settings.keys import flatten, nest
 
 MAX_SHAPES = 20_000  # points that need a model of their own
 SAMPLERS = ("grid", "lhs", "sobol")
@@ -85,11 +85,12 @@ class Design(ABC):
     @property
     def groups(self) -> list[str]:
         """Every group of herders that any point names."""
-        names = dict.fromkeys(self.scenario.herders)
+        names = dict.fromkeys(self.scenario.groups)
         for axis in self.axes:
             for value in axis.values if not axis.numeric else [0]:
-                tables = nest(axis.changes(value)).get("herders")
-                names |= dict.fromkeys(tables if isinstance(tables, dict) else ())
+                for path, _ in flatten(nest(axis.changes(value))):
+                    own = path[2:] if path[0] == "districts" else path
+                    names |= dict.fromkeys(own[1:2] if own[:1] == ("herders",) else ())
         return list(names)
 
 

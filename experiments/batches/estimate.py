@@ -89,7 +89,8 @@ def rough_seconds(blocks: Sequence[WorldBlock]) -> float:
     for block in blocks:
         years = block.changes.get("years", block.scenario["years"])
         herds = block.herder_years / years
-        a_year = _FOR_A_YEAR + _FOR_A_HERDER * herds / block.runs + _FOR_A_HERD * herds
+        pastures = len(block.scenario.get("districts", [""]))
+        a_year = _FOR_A_YEAR * pastures + _FOR_A_HERDER * herds / block.runs + _FOR_A_HERD * herds
         seconds += a_year * (max(years, _YEARS_AFTER) if block.carry_on else years)
     return seconds
 

@@ -12,7 +12,8 @@ import numpy as np
 from herders.abm.arrays.classes import Array
 from herders.abm.parameters.nature import SPECIES
 from herders.abm.policies.base import Policy
-from herders.abm.scenario.scenario import Scenario
+from herders.abm.scenario.region import Region
+from herders.abm.scenario.scenario import REGIONAL, Scenario
 from herders.abm.scenario.stacking import value_at
 from herders.abm.scenario.worlds import YARDSTICK, Worlds
 from herders.inputs.errors import HerdersError, InputError
@@ -30,6 +31,9 @@ LIMITS = {
     "world_years": 800_000,
     "herder_years_kept": 400_000,
 }
+_MOST_ROOM = 3  # times one pasture's, for a region
+# Beside a region's `years`: the same for the whole of it, and `runs` for each district.
+REGION_TABLES = TOTALS, DISTRICTS = "totals", "districts"
 _OPTIONAL = (
     "lichen",
     "first_year",
@@ -38,6 +42,7 @@ _OPTIONAL = (
     "policy",
     "predators",
     "events",
+    *REGIONAL,
 )  # the keys that add columns
 
 
@@ -63,7 +68,7 @@ class Family:
     def shape(self) -> Scenario:
         """Its counts and years. If its changes are refused, its block will report that."""
         try:
-            return self.scenario.changed(self.changes)
+            return self.scenario.for_variants().changed(self.changes)
         except InputError:
             return self.scenario
 
@@ -138,19 +143,25 @@ class Batch:
             kinds[id(family.scenario), repr(decisive)] = family
         names: list[str] = []
         for shape in map(Family.shape, kinds.values()):
-            given = {"lichen": shape.lichen, "calendar_year": shape.first_year}
+            pastures = shape.pastures.values()
+            given = {
+                "lichen": any(own.lichen for own in pastures),
+                "calendar_year": shape.first_year,
+            }
             names += [*(name for name in given if given[name]), *shape.uncertain]
-            names += _declared_columns(shape)
+            names += [name for own in pastures for name in _declared_columns(own)]
         return list(dict.fromkeys(names))
 
     def blocks(self) -> Iterator[WorldBlock]:
         number = 0
         for family in self.families():
             shape = family.shape()
+            shape.require_districts_of(self.base or family.scenario)
             worlds = self.worlds_per_block(shape)
+            regional = isinstance(shape, Region) and "years" in self.tables
             table = family.scenario.table()
             unlike = self.base and _yardstick(self.base) != _yardstick(shape)
-            unlike = unlike or any(key.startswith(YARDSTICK) for key in family.keys)
+            unlike = unlike or any(own in key for key in family.keys for own in YARDSTICK)
             base = self.base.table() if self.base and unlike else None
             for points in _split(family.points, max(worlds // len(self.replicates), 1)):
                 numbers = family.numbers(points)
@@ -165,7 +176,7 @@ class Batch:
                         keys=family.keys,
                         numbers=numbers,
                         replicates=replicates,
-                        tables=self.tables,
+                        tables=[*self.tables, *REGION_TABLES] if regional else self.tables,
                         groups=self.groups,
                         optional=self.optional,
                         carry_on=self.carry_on,
@@ -175,10 +186,12 @@ class Batch:
                     number += 1
 
     def worlds_per_block(self, scenario: Scenario) -> int:
-        herders, years = scenario.herder_count, scenario.years
-        worlds = min(LIMITS["fewest_worlds"], LIMITS["most_herds"] // herders)
-        worlds = max(worlds, LIMITS["herds"] // herders)
-        worlds = min(worlds, LIMITS["most_worlds"], LIMITS["world_years"] // years)
+        """A region's districts take turns in the cache, but are all in memory at once."""
+        herders, years, pastures = scenario.herder_count, scenario.years, len(scenario.pastures)
+        room = min(pastures, _MOST_ROOM) / pastures
+        worlds = max(LIMITS["fewest_worlds"], LIMITS["herds"] * pastures // herders)
+        worlds = min(worlds, LIMITS["most_herds"] * min(pastures, _MOST_ROOM) // herders)
+        worlds = min(worlds, LIMITS["most_worlds"], int(LIMITS["world_years"] * room / years))
         if "herders" in self.tables:
             if herders * years > MAX_HERDER_YEARS_KEPT:
                 raise InputError(
@@ -190,7 +203,8 @@ class Batch:
 
 
 def _yardstick(scenario: Scenario) -> list[Any]:
-    return [(value_at(scenario, key), scenario.uncertain.get(key)) for key in YARDSTICK]
+    pastures = scenario.pastures.values()
+    return [(value_at(own, key), own.uncertain.get(key)) for own in pastures for key in YARDSTICK]
 
 
 def _declared_columns(scenario: Scenario) -> list[str]:

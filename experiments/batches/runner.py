@@ -66,7 +66,7 @@ class Runner:
         def missing() -> Iterator[WorldBlock]:
             nonlocal done
             for block in batch.blocks():
-                if parts.is_saved(self.folder, block.name, batch.tables):
+                if parts.is_saved(self.folder, block.name, block.tables):
                     done, self.resumed = done + block.runs, self.resumed + block.runs
                     self.progress(task, done, batch.runs)
                 else:

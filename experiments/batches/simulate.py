@@ -3,14 +3,13 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from herders.abm.model import PastureModel
+from herders.abm.scenario.region import from_table
 from herders.abm.scenario.scenario import Scenario
 from herders.experiments import plugins
 from herders.experiments.batches.plan import WorldBlock
 from herders.experiments.batches.tables import Finished, TableWriter
-from herders.experiments.building import worlds_of
+from herders.experiments.building import model_of, worlds_of
 from herders.inputs.errors import InputError, in_one_line
-from herders.inputs.settings.schema import check
 
 
 @dataclass
@@ -28,7 +27,7 @@ def simulate(block: WorldBlock) -> BlockResult:
     if block.plugins:
         plugins.unpack(block.plugins)
     result = BlockResult(block.name, block.runs)
-    base = check(Scenario, block.scenario)
+    base = from_table(block.scenario).for_variants()
     points: dict[int, Scenario] = {}
     for index in range(len(block.points)):
         try:
@@ -73,13 +72,15 @@ def _run_or_split(
 
 
 def _run(block: WorldBlock, points: list[Scenario], replicates: range) -> Finished:
-    base = check(Scenario, block.base) if block.base else None
-    model = PastureModel(worlds_of(points, replicates, base), per_herder="herders" in block.tables)
+    base = from_table(block.base) if block.base else None
+    model = model_of(worlds_of(points, replicates, base), per_herder="herders" in block.tables)
     try:
         model.run_model()
-        return Finished(model.history, model.terminal_values() if block.carry_on else None)
+        afterwards = model.terminal_values() if block.carry_on else None
+        return Finished(model.history, afterwards, getattr(model, "afterwards", {}))
     finally:
-        model.__dict__.clear()  # it and its agents form cycles, which would outlive many blocks
+        for own in (model, *getattr(model, "districts", {}).values()):
+            own.__dict__.clear()  # it and its agents form cycles, which would outlive many blocks
 
 
 def _note_failure(result: BlockResult, block: WorldBlock, at: int, runs: range, error: str) -> None:

@@ -1,8 +1,8 @@
 """A block's finished worlds as the rows of its tables, in Parquet."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from io import BytesIO
 from pathlib import Path
 from typing import Any, Self
@@ -14,10 +14,11 @@ import pyarrow.parquet as pq
 from herders.abm.arrays.classes import Array
 from herders.abm.arrays.compiled.totals import total
 from herders.abm.history import History
+from herders.abm.region import RegionHistory
 from herders.abm.scenario.stacking import value_at
 from herders.abm.scenario.worlds import Worlds
 from herders.analysis.metrics import METRICS, measure
-from herders.experiments.batches.plan import WorldBlock
+from herders.experiments.batches.plan import DISTRICTS, TOTALS, WorldBlock
 
 Columns = dict[str, Any]
 
@@ -30,6 +31,12 @@ class Finished:
 
     history: History
     afterwards: Array | None
+    by_district: Mapping[str, Array] = field(default_factory=dict)  # a region's members' own
+
+    @property
+    def districts(self) -> dict[str, "Finished"]:
+        each = self.history.districts if isinstance(self.history, RegionHistory) else {}
+        return {name: Finished(own, self.by_district.get(name)) for name, own in each.items()}
 
 
 class TableWriter:
@@ -51,26 +58,36 @@ class TableWriter:
         identity |= {key: block.numbers[index, column] for column, key in enumerate(block.keys)}
         drawn = {k: _drawn(worlds, k) for k in block.optional if "." in k and k not in identity}
 
-        groups = worlds.points[0].herders
-        counts = [group.count for group in groups.values()]
-        year = {"year": np.arange(1, history.years + 1)}
-        herder = {"herder": np.arange(1, sum(counts) + 1), "group": np.repeat(list(groups), counts)}
-        step, measured = max(_ROWS_AT_ONCE // history.years, 1), []
+        year, herder = {"year": np.arange(1, history.years + 1)}, _herders(finished)
+        step = max(_ROWS_AT_ONCE // history.years // max(len(finished.districts), 1), 1)
+        measured = []
         for some in (slice(start, start + step) for start in range(0, len(worlds), step)):
             years = history.columns(some=some)
             measured.append(self._metrics(finished, years, some))
             if "years" in block.tables:
                 own = {key: column[some] for key, column in identity.items()}
-                self._write("years", own, year, self._yearly(years, list(groups)))
+                table = TOTALS if finished.districts else "years"
+                self._write(table, own, year, self._yearly(years, worlds.points[0].groups))
+                if finished.districts:
+                    self._add_districts(finished.districts, own, year, some)
         metrics = {name: np.concatenate([own[name] for own in measured]) for name in measured[0]}
         self._write("runs", identity, {}, drawn | metrics)
         if "incomes" in block.tables:
             incomes = {"present_income": history.present_income, "herd": history.first_herds}
             self._write("incomes", identity, herder, incomes)
         if "herders" in block.tables:
-            rows = {"year": np.repeat(year["year"], sum(counts))}
-            rows |= {name: np.tile(values, history.years) for name, values in herder.items()}
-            self._write("herders", identity, rows, history.herder_columns())
+            self._write("herders", identity, _crossed(year, herder), history.herder_columns())
+
+    def _add_districts(
+        self, districts: Mapping[str, Finished], identity: Columns, year: Columns, some: slice
+    ) -> None:
+        yearly, measured, names = [], [], {"district": np.array(list(districts))}
+        for own in districts.values():
+            years = own.history.columns(some=some)
+            yearly.append(self._yearly(years, own.history.worlds.points[0].groups))
+            measured.append(self._metrics(own, years, some))
+        self._write("years", identity, _crossed(year, names), _side_by_side(yearly))
+        self._write(DISTRICTS, identity, names, _side_by_side(measured))
 
     def __enter__(self) -> Self:
         return self
@@ -139,6 +156,36 @@ class TableWriter:
             write_batch_size=65_536,
         )
         self._sinks[name], self._writers[name] = sink, self._open.enter_context(writer)
+
+
+def _herders(finished: Finished) -> Columns:
+    """Each herder's number and group. In a region, the numbers run on through the districts."""
+    groups = [
+        (district, name, group.count)
+        for district, own in (finished.districts or {"": finished}).items()
+        for name, group in own.history.worlds.points[0].herders.items()
+    ]
+    districts, names, counts = zip(*groups, strict=True)
+    columns = {"herder": np.arange(1, sum(counts) + 1), "group": np.repeat(names, counts)}
+    return columns | ({"district": np.repeat(districts, counts)} if finished.districts else {})
+
+
+def _crossed(outer: Columns, inner: Columns) -> Columns:
+    """A row for each of the `inner` rows, within each of the `outer`."""
+    times, each = (len(next(iter(rows.values()))) for rows in (outer, inner))
+    repeated = {name: np.repeat(values, each) for name, values in outer.items()}
+    return repeated | {name: np.tile(values, times) for name, values in inner.items()}
+
+
+def _side_by_side(districts: Sequence[Columns]) -> Columns:
+    """Their columns by (row and district, world), with NaN where a district lacks one."""
+    shape, joined = np.shape(districts[0]["density"]), dict.fromkeys(districts[0])
+    for name in joined:
+        each = [own[name] for own in districts]
+        if any(values is not None for values in each):
+            filled = [np.broadcast_to(np.nan if x is None else x, shape) for x in each]
+            joined[name] = np.stack(filled, axis=-2).reshape(-1, shape[-1])
+    return joined
 
 
 def _drawn(worlds: Worlds, key: str) -> Array:

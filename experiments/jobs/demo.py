@@ -8,6 +8,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from herders.abm.scenario.loading import Changes, lay_over, load_scenario
+from herders.abm.scenario.region import one_pasture
 from herders.abm.scenario.scenario import Scenario
 from herders.analysis.plots import comparison as plots
 from herders.analysis.theory.equilibria import solve
@@ -99,7 +100,7 @@ def demo(
 
     The folder also holds a reform of the `lichen` pasture, and a brief for a made-up district.
     """
-    base, pool = load_scenario("commons", changes), Pool(workers, cluster)
+    base, pool = one_pasture(load_scenario("commons", changes), "demo"), Pool(workers, cluster)
 
     def sequels(folder: ResultsFolder) -> None:
         def told(chapter: str) -> Progress:

@@ -13,6 +13,7 @@ import pandas as pd
 from herders.abm.arrays.classes import HERD
 from herders.abm.parameters.measures import long_run_years
 from herders.abm.scenario.loading import Changes, load_scenario
+from herders.abm.scenario.region import one_pasture
 from herders.abm.scenario.scenario import Scenario
 from herders.analysis.bayes import costs
 from herders.analysis.bayes.design import make_design
@@ -121,7 +122,8 @@ def lynx_cost(
     progress: Progress = silent,
 ) -> LynxCost:
     """Run the experiment on `finnmark`, with any `changes`, and on the same land well managed."""
-    base, pool = load_scenario("finnmark", changes), Pool(workers, cluster)
+    base = one_pasture(load_scenario("finnmark", changes), "this experiment")
+    pool = Pool(workers, cluster)
     if base.years < _LEAST_YEARS:
         raise InputError(f"years: {base.years} are too few here; give at least {_LEAST_YEARS}")
     if not base.predators.lynx.family_groups * base.predators.pressure:

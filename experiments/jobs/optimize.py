@@ -9,6 +9,7 @@ import pandas as pd
 
 from herders.abm.arrays.classes import CLASSES, HERD
 from herders.abm.scenario.loading import Changes, ScenarioLike, load_scenario
+from herders.abm.scenario.region import one_pasture
 from herders.analysis.optimal import owner
 from herders.analysis.optimal.ipopt import SolverFailed
 from herders.analysis.plots.theory import best_path
@@ -116,7 +117,7 @@ def optimize(
 
     The plan is replayed through the simulation, and is reported only if it earns its value there.
     """
-    loaded = load_scenario(scenario, changes)
+    loaded = one_pasture(load_scenario(scenario, changes), "optimize")
     with claim_whole(out, "optimize", {"scenario": loaded.table()}) as folder:
         path = owner.best_path(loaded)
         value, replayed = owner.present_value(path), owner.replayed_value(loaded, path)

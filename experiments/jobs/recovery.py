@@ -9,6 +9,7 @@ import pandas as pd
 
 from herders.abm.model import PastureModel
 from herders.abm.scenario.loading import Changes, load_scenario
+from herders.abm.scenario.region import one_pasture
 from herders.abm.scenario.scenario import Scenario
 from herders.analysis.plots.theory import recovery_paths
 from herders.experiments.building import worlds_of
@@ -85,7 +86,7 @@ class Recovery(Findings):
 
 def recovery(changes: Changes = None, *, out: Destination = None, csv: bool = False) -> Recovery:
     """Cap the herds of the `lichen` preset from year 1, without chance."""
-    base = load_scenario("lichen", changes).changed(_CERTAIN)
+    base = one_pasture(load_scenario("lichen", changes), "this experiment").changed(_CERTAIN)
     _check(base)
     with claim_whole(out, "recovery", {"scenario": base.table()}) as folder:
         (uncut,) = _simulate([base])

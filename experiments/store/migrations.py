@@ -35,7 +35,7 @@ def _in_3(scenario: Manifest) -> Manifest:
         caps = (name for name in holder["policy"] if POLICIES.classes.get(name) is HerdCap)
         return merge(holder, {"policy": {name: {"obeyed": 1.0} for name in caps}})
 
-    new = {"nature": {}, "monitoring": Monitoring().table()}
+    new = {"nature": {}, "monitoring": Monitoring().table(), "weather": {"shared": 0.3}}
     return merge(new, obeyed(scenario) | {"accustomed": obeyed(scenario["accustomed"])})
 
 

@@ -67,6 +67,10 @@ class Settings(BaseModel):
         """Every value, nested as in a file."""
         return self.model_dump(exclude_none=True, serialize_as_any=True)
 
+    def layers(self) -> dict[str, Any]:
+        """Tables of named layers, which a file holds in place of the fields that are excluded."""
+        return {}
+
 
 S = TypeVar("S", bound=Settings)
 

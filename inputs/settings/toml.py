@@ -9,7 +9,7 @@ from typing import Any
 
 from herders.inputs.errors import InputError
 from herders.inputs.files.text import read_text
-from herders.inputs.settings.keys import KeyPath, join_key, load_toml, merge, nest
+from herders.inputs.settings.keys import KeyPath, dotted, join_key, load_toml, merge, nest
 from herders.inputs.settings.schema import S, Settings, check
 
 
@@ -45,7 +45,12 @@ def load_settings(
 def to_toml(settings: Settings, heading: str = "") -> str:
     """Every value of `settings`, each with its meaning and unit as a comment."""
     lines = [f"# {line}" for line in heading.splitlines()]
-    return "\n".join(lines + _lines(settings, ())).strip() + "\n"
+    lines += _lines(settings, ())
+    for table, layers in settings.layers().items():
+        for name, layer in layers.items():
+            words = (f"{key} = {toml_value(value)}" for key, value in dotted(layer).items())
+            lines += ["", f"[{join_key((table, name))}]", *words]
+    return "\n".join(lines).strip() + "\n"
 
 
 def _lines(settings: Settings, path: KeyPath) -> list[str]:
@@ -56,6 +61,8 @@ def _lines(settings: Settings, path: KeyPath) -> list[str]:
         extra = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
         notes = [field.description, extra.get("unit"), extra.get("assumed") and "default assumed"]
         comment = "; ".join(" ".join(str(note).split()) for note in notes if note)
+        if field.exclude:
+            continue
         if value is None or settings.ignores(name):
             keys.append(f"# {name} is not set: {comment}")
         elif isinstance(value, Settings) and not _fits_one_line(value):

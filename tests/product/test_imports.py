@@ -35,7 +35,7 @@ LAYERS = {
         "metrics tables",
     ],
     "abm": [
-        "repeatable",
+        "repeatable region",
         "model history herder predator manager",
         "scenario",
         "strategies",

@@ -15,10 +15,9 @@ from herders.experiments.limits import check_asked, read_upload
 
 
 def preset_names(*, policies: bool = False) -> list[str]:
-    """The whole scenarios, or else the policy presets that are laid over one."""
-    return [
-        name for name, path in presets().items() if (path.parent.name == "policies") == policies
-    ]
+    """The whole scenarios of one pasture, or else the policy presets that are laid over one."""
+    whole = {name: path.parent.name != "policies" for name, path in presets().items()}
+    return [name for name in whole if whole[name] != policies and name != "region"]
 
 
 class Visit:
