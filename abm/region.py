@@ -63,7 +63,7 @@ class RegionModel(mesa.Model):
         values = dict(zip(self.districts, step_on(self, [*self.districts.values()]), strict=True))
         self.afterwards = {name: values[name] for name in self.members}
         areas = {name: own.history.yardstick.tens_of_km2 for name, own in self.members.items()}
-        return sum(values[name] * areas[name] for name in areas) / sum(areas.values())
+        return ratio(sum(values[name] * areas[name] for name in areas), sum(areas.values()))
 
 
 class SharedRange:
@@ -141,7 +141,7 @@ class RegionHistory(History):
     def series(self, after: int, some: slice) -> dict[str, Array]:
         each = [own.series(after, some) for own in self._each]
         herders = [len(own.first_herds) + 0 * each[0]["area"] for own in self._each]
-        found = {"discount": each[0]["discount"]}
+        found: dict[str, Any] = {"discount": each[0]["discount"]}
         for name in {name: None for own in each for name in own}.keys() - {"discount", "groups"}:
             having = [(own, count) for own, count in zip(each, herders, strict=True) if name in own]
             if name in _TOTALS:

@@ -149,6 +149,28 @@ def scaling() -> None:
         show(what, seconds[what] / seconds["usual"], "at most 11")
 
 
+def regions() -> None:
+    def region(districts: int) -> dict[str, Any]:
+        """Unlike districts, four to a range."""
+        changes: dict[str, Any] = {"replicates": 200}
+        for n in range(districts):
+            own = {"pasture": {"area_km2": 800 + 10 * n}, "herders": {"all": {"count": 5 + n % 4}}}
+            changes |= {f"ranges.r{n // 4}": {}, f"districts.d{n}": own | {"range": f"r{n // 4}"}}
+        return changes
+
+    def apart(districts: int) -> Timed:
+        layers = (region(districts)[f"districts.d{n}"] for n in range(districts))
+        works = [run("lichen", {k: own[k] for k in ("pasture", "herders")}) for own in layers]
+        return lambda: sum(work() for work in works)
+
+    works = {"few": run("lichen", region(4)), "many": run("lichen", region(40))}
+    seconds = least(works | {"few apart": apart(4), "many apart": apart(40)}, 3)
+    print("Time of a region's run, with its theory, 200 replicates of 100 years")
+    show("4 districts, over those run apart", seconds["few"] / seconds["few apart"], "at most 1.2")
+    show("40 districts, likewise", seconds["many"] / seconds["many apart"], "at most 1.2")
+    show("40 districts over 4", seconds["many"] / seconds["few"], "at most 12")
+
+
 def peak_memory(work: Callable[[], Any]) -> int:
     tracemalloc.start()
     work()
@@ -221,6 +243,7 @@ PARTS = {
         nature,
         commands,
         scaling,
+        regions,
         networks,
         sweeps,
         workers,

@@ -34,7 +34,7 @@ def places(
     """From the values in force that year. `region` gives only who grazes where."""
     keys = {name: type(policy).traits.in_animals for name, policy in shared.policy.items()}
     caps = {name: getattr(shared.policy[name], key) for name, key in keys.items() if key}
-    found = {}
+    found: dict[str, Place] = {}
     for names in region.grazers:
         areas = {name: districts[name].pasture.area_km2 for name in names}
         stated = ranges.get(region.districts[names[0]].range or "")

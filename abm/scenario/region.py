@@ -35,7 +35,7 @@ MAX_HERDERS = 20_000
 
 # What holds for all districts alike, neighbours too.
 _ALIKE = "years first_year replicates seed stochastic sampler economy.discount_rate".split()  # noqa: SIM905
-_INHERITS = "inherits"
+INHERITS = "inherits"  # false in a district that no layer could make, and that is written in full
 
 log = logging.getLogger("herders")
 
@@ -114,6 +114,10 @@ class Region(Scenario):
         return sum(district.herder_count for district in self.districts.values())
 
     @property
+    def area_km2(self) -> float:
+        return sum(own.pasture.area_km2 for own in self.members.values())
+
+    @property
     def groups(self) -> list[str]:
         return list({name: None for own in self.members.values() for name in own.herders})
 
@@ -149,7 +153,7 @@ class Region(Scenario):
         for name, own in self.districts.items():
             on_range = routed(words_of({"ranges": ranges}), partial(_on_range, own.range))
             layer = layer_between(shared.changed(on_range), own)
-            districts[name] = {_INHERITS: False} | own.table() if layer is None else layer
+            districts[name] = {INHERITS: False} | own.table() if layer is None else layer
         return {"ranges": ranges, "districts": districts}
 
     def changed(self, changes: Mapping[str, Any], source: str = "") -> Self:
@@ -305,7 +309,7 @@ def _district(
     here, own = where + join_key(("districts", name)), routed(words, partial(_in_district, name))
     anew = name not in before or (("districts", name), False) in words
     district = District.model_construct(**_tables(shared)) if anew else before[name]
-    if own.pop(_INHERITS, True) is False:
+    if own.pop(INHERITS, True) is False:
         district = District.model_construct(herders={})
     if any(split_key(key)[0] == "place" for key in own):
         raise InputError(f"{here}: place: unknown key; did you mean 'range'?")
@@ -319,7 +323,7 @@ def _district(
         mate = next((other for other in before.values() if other.range == wintered), shared)
         district = _with_lichen_of(mate if wintered else shared, district)
     if (on_range := routed(words, partial(_on_range, wintered))) and district.herders:
-        district = district.changed(on_range, where + join_key(("ranges", wintered)))
+        district = district.changed(on_range, where + join_key(("ranges", str(wintered))))
     district = district.changed(own, here)
     for key in own if district.neighbour else ():
         table, *rest = split_key(key)

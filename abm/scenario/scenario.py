@@ -148,6 +148,11 @@ class Scenario(Settings):
         return sum(group.count for group in self.herders.values())
 
     @property
+    def area_km2(self) -> float:
+        """Of the pasture, or of all a region's members."""
+        return self.pasture.area_km2
+
+    @property
     def groups(self) -> list[str]:
         """The names of the groups of herders."""
         return list(self.herders)

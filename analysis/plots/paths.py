@@ -26,6 +26,7 @@ STATE_LABELS = {
     "quota": "Fixed quotas",
     "nash": "Commons (Nash)",
     "agreement": "Agreement kept",
+    "by_district": "Each district as one owner",
     "cooperative": "Cooperative optimum",
     "open_access": "Open access",
     "collapse": "Collapse",
@@ -33,6 +34,7 @@ STATE_LABELS = {
 _STATE_STYLES = {
     "nash": (style.VERMILION, "--"),
     "cooperative": (style.GREEN, "-."),
+    "by_district": (style.PURPLE, "--"),
     "open_access": (style.GREY, ":"),
     "agreement": (style.BLACK, ":"),
 }

@@ -8,7 +8,7 @@ So each range is solved for the wear that every district expects of the rest, an
     cooperative  it also bears the z that each animal it spares does to the other districts
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
@@ -100,15 +100,17 @@ class RegionEquilibria:
     def caveat(self) -> str | None:
         return max((caveat(self._now[name]) or "" for name in self.region.members), key=len) or None
 
-    def to_json(self, states: Sequence[str] = REGION_STATES) -> dict[str, Any]:
-        """Only `states` and the prediction are solved. A tax is given if it is the same for all."""
-        solved = {name: getattr(self, name) for name in (*states, "predicted")}
-        found = dict.fromkeys(REGION_STATES) | {n: s and s.to_json() for n, s in solved.items()}
+    def to_json(self) -> dict[str, Any]:
+        """A corrective tax stands at the top too, if it is the same in all districts."""
+        if prediction := self.prediction:
+            self._solved.setdefault(prediction[0], self._solved["predicted"])
+        solved = {name: getattr(self, name) for name in (*REGION_STATES, "predicted")}
+        found = {name: state and state.to_json() for name, state in solved.items()}
         for key, kind in (("corrective_tax", "head"), ("corrective_winter_tax", "winter")):
             taxes = np.array([own[kind] for own in self.corrective_taxes.values()], dtype=float)
             found[key] = taxes[0].item() if taxes.size and np.ptp(taxes) < 0.01 else None
         return found | {
-            "predicted_kind": (prediction := self.prediction) and prediction[0],
+            "predicted_kind": prediction and prediction[0],
             "corrective_taxes": self.corrective_taxes,
             **dict.fromkeys(("sustaining_fine", "tipping_share", "agreement_quota")),
             "caveat": self.caveat,
@@ -131,7 +133,7 @@ class RegionEquilibria:
         areas = np.array([self._now[name].pasture.area_km2 for name in names])
         usual_wear = max(np.log(lichen.ceiling / lichen.reference), 0.0) if lichen else 0.0
         expected = np.array([usual_wear * (1 - areas / areas.sum()), 0 * areas])
-        replies, misses = [], []
+        replies, misses = list[Array](), list[Array]()
         for _ in range(_MOST_ROUNDS):
             for name, (worn, harm) in zip(names, expected.T.tolist(), strict=True):
                 near = solved[name][1].slaughter_rate if name in solved else None
@@ -224,6 +226,7 @@ class RegionEquilibria:
                 shares[group] += float(own * share)
         return replace(
             RegionState(**means, districts=each),
+            count=sum(state.count or 0.0 for state in states),
             slaughter_rate=ByClass(*map(float, pooled(herds)[1])),
             herd_shares=shares if all(state.herd_shares for state in states) else None,
             lichen=float(np.average([x for x, _ in lichen], 0, [x for _, x in lichen]))

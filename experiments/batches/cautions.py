@@ -18,7 +18,7 @@ from herders.abm.scenario.stacking import value_at
 from herders.abm.scenario.uncertainty import ends
 from herders.abm.scenario.worlds import YARDSTICK
 from herders.experiments.reports.units import Units
-from herders.inputs.settings.keys import split_key
+from herders.inputs.settings.keys import join_key, split_key
 from herders.inputs.words import listed, number, percent
 
 SETTLING_YEARS = 10  # for the worst of a transition to pass, assumed
@@ -35,7 +35,16 @@ class Turn(NamedTuple):
     subject: str
 
 
+def pasture_pairs(base: Scenario, own: Scenario) -> dict[str, tuple[Scenario, Scenario]]:
+    """Each district of `own` after the same one of `base`, or else those two themselves."""
+    return {n: (base.pastures.get(n, base), district) for n, district in own.pastures.items()}
+
+
 def turns(scenario: Scenario) -> set[Turn]:
+    return {turn for own in scenario.pastures.values() for turn in _turns(own)}
+
+
+def _turns(scenario: Scenario) -> set[Turn]:
     phases, found = scenario.timeline(), set()
     policies = [policy for phase in phases.values() for policy in phase.policy.values()]
     years = {*phases, *(year for p in policies for year in (p.from_year, p.until_year) if year)}
@@ -77,12 +86,13 @@ def unsettled(scenario: Scenario) -> Iterator[str]:
 
 def pinned(before: Scenario, after: Scenario) -> list[str]:
     """The keys that `before` draws, but that `after` holds at one value in some year."""
-    phases = after.timeline(), before.timeline()
     keys: dict[str, None] = {}
-    for year in {*phases[0], *phases[1]}:
-        own, other = (settings_in(each, year) for each in phases)
-        lost = (key for key in other.uncertain if key not in own.uncertain)
-        keys |= dict.fromkeys(key for key in lost if value_at(own, key) is not None)
+    for pair in pasture_pairs(before, after).values():
+        phases = [scenario.timeline() for scenario in pair]
+        for year in {*phases[0], *phases[1]}:
+            other, own = (settings_in(each, year) for each in phases)
+            lost = (key for key in other.uncertain if key not in own.uncertain)
+            keys |= dict.fromkeys(key for key in lost if value_at(own, key) is not None)
     return [key for key in keys if not key.startswith("accustomed.")]
 
 
@@ -99,13 +109,14 @@ def pinning(keys: Sequence[str], named: Callable[[str], str] = str) -> str:
 
 def yardstick(base: Scenario, scenario: Scenario) -> Iterator[str]:
     """Where the area or the discount rate in force is not the one that money is measured by."""
-    phases = scenario.timeline().values()
-    if any(phase.pasture.area_km2 != base.pasture.area_km2 for phase in phases):
+    pairs = pasture_pairs(base, scenario).values()
+    phases = [(first, phase) for first, own in pairs for phase in own.timeline().values()]
+    if any(phase.pasture.area_km2 != first.pasture.area_km2 for first, phase in phases):
         yield (
             "The area changes. Money still counts the whole pasture, and any figure per 10 km² "
-            f"of money is over the first {number(base.pasture.area_km2)} km²."
+            f"of money is over the first {number(base.area_km2)} km²."
         )
-    if any(phase.economy.discount_rate != base.economy.discount_rate for phase in phases):
+    if any(phase.economy.discount_rate != base.economy.discount_rate for _, phase in phases):
         yield (
             "It has another discount rate. That changes how patient the herders are, but money is "
             f"still discounted at {percent(base.economy.discount_rate)}, to be comparable."
@@ -114,9 +125,8 @@ def yardstick(base: Scenario, scenario: Scenario) -> Iterator[str]:
 
 def overridden(scenario: Scenario) -> Iterator[str]:
     """A key that is not at its default, and that another key overrides."""
-    policies = {
-        (n, repr(p)): p for own in scenario.timeline().values() for n, p in own.policy.items()
-    }
+    phases = (phase for own in scenario.pastures.values() for phase in own.timeline().values())
+    policies = {(n, repr(p)): p for phase in phases for n, p in phase.policy.items()}
     for (name, _), policy in policies.items():
         for key, other in type(policy).traits.replaced.items():
             stated = getattr(policy, key) != type(policy).model_fields[key].default
@@ -125,7 +135,8 @@ def overridden(scenario: Scenario) -> Iterator[str]:
 
 
 def of_run(scenario: Scenario) -> list[str]:
-    by_events = pinned(scenario.model_copy(update={"events": []}), scenario)
+    pastures = scenario.pastures.values()
+    by_events = [k for own in pastures for k in pinned(own.model_copy(update={"events": []}), own)]
     return [
         *too_late(scenario),
         *unsettled(scenario),
@@ -155,9 +166,13 @@ def load_for_study(
     lifted = any(split_key(key)[0] == "uncertain" for key in changes or ())
     if not lifted and (keys := pinned(below, loaded)):
         log.warning(f"--set {pinning(keys)}")
-    if keys := [
-        key for key in loaded.uncertain for own in varied if f"{key}.".startswith(f"{own}.")
-    ]:
+    drawn = [
+        spelt
+        for name, own in loaded.pastures.items()
+        for key in own.uncertain
+        for spelt in (key, f"{join_key(('districts', name))}.{key}")
+    ]
+    if keys := [key for key in drawn for own in varied if f"{key}.".startswith(f"{own}.")]:
         log.warning(f"Each point of --vary {pinning(keys)}")
     return loaded
 

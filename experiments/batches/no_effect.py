@@ -89,6 +89,8 @@ def cannot_matter(values: Values, key: str, varied: Iterable[str] = ()) -> str |
 
     `varied` names keys that do not keep the value that they have in `values`.
     """
+    if "districts" in values:  # whose own values may let it matter
+        return None
     path = split_key(key)
     given = _Given(values, path, varied)
     if path[0] in ("events", "uncertain") or len(path) < 2 or given.has_users_code:

@@ -16,6 +16,7 @@ from herders.abm.scenario.region import Region
 from herders.abm.scenario.scenario import REGIONAL, Scenario
 from herders.abm.scenario.stacking import value_at
 from herders.abm.scenario.worlds import YARDSTICK, Worlds
+from herders.experiments.batches.regions import doubts
 from herders.inputs.errors import HerdersError, InputError
 from herders.inputs.settings.registry import is_built_in
 
@@ -148,7 +149,7 @@ class Batch:
                 "lichen": any(own.lichen for own in pastures),
                 "calendar_year": shape.first_year,
             }
-            names += [*(name for name in given if given[name]), *shape.uncertain]
+            names += [*(name for name in given if given[name]), *_uncertain(shape)]
             names += [name for own in pastures for name in _declared_columns(own)]
         return list(dict.fromkeys(names))
 
@@ -200,6 +201,10 @@ class Batch:
                 )
             worlds = min(worlds, LIMITS["herder_years_kept"] // (herders * years))
         return max(worlds, 1)
+
+
+def _uncertain(scenario: Scenario) -> Iterable[str]:
+    return doubts(scenario.table()) if isinstance(scenario, Region) else scenario.uncertain
 
 
 def _yardstick(scenario: Scenario) -> list[Any]:

@@ -10,6 +10,8 @@ import pandas as pd
 from herders.analysis.metrics import METRICS
 from herders.experiments.batches import no_effect
 from herders.experiments.batches.failures import replay_command
+from herders.experiments.batches.plan import TOTALS
+from herders.experiments.batches.regions import as_a_whole
 from herders.experiments.reports.page import Block, Findings, Table, Text
 from herders.experiments.reports.units import Units
 from herders.experiments.store import parts
@@ -54,10 +56,15 @@ class Simulated(Findings):
     def name(self) -> str:
         return str(self.folder.read_json("source.json")["name"])
 
-    @property
+    @cached_property
     def settings(self) -> dict[str, Any]:
-        """The scenario's values, nested as in its file."""
-        return dict(self.folder.asked["scenario"])
+        """The scenario's values, nested as in its file. A region's are those of the whole."""
+        return as_a_whole(self.folder.asked["scenario"])
+
+    @property
+    def yearly_table(self) -> str:
+        """The table that has one row a world and year."""
+        return TOTALS if "districts" in self.settings else "years"
 
     @cached_property
     def metric_names(self) -> list[str]:
@@ -68,6 +75,11 @@ class Simulated(Findings):
     def units(self) -> Units:
         """The reader's: animals and NOK in all for a real place, or else per 10 km²."""
         return Units.of(self.settings, self.metric_names)
+
+    def part_of_whole(self, district: str) -> float:
+        """What a district's money per 10 km² must be multiplied by, before `units` show it."""
+        area = self.settings["districts"][district]["pasture"]["area_km2"]
+        return float(area / 10 / self.units.tens_of_km2) if self.units.tens_of_km2 else 1.0
 
     @property
     def uncertain(self) -> list[str]:
@@ -104,7 +116,7 @@ class Simulated(Findings):
 
     @cached_property
     def years(self) -> pd.DataFrame:
-        """One row a world and year."""
+        """One row a world and year, and in a region one for each district."""
         return self._optional("years", "per_year")
 
     @cached_property
@@ -124,7 +136,7 @@ class Simulated(Findings):
         """
         kept, rows = [], 0
         for part in parts.read_parts(
-            self.folder, "years", columns and ["point", "replicate", "year", *columns]
+            self.folder, self.yearly_table, columns and ["point", "replicate", "year", *columns]
         ):
             if len(own := part[part["point"] == point]):
                 kept.append(own)

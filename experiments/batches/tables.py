@@ -19,6 +19,7 @@ from herders.abm.scenario.stacking import value_at
 from herders.abm.scenario.worlds import Worlds
 from herders.analysis.metrics import METRICS, measure
 from herders.experiments.batches.plan import DISTRICTS, TOTALS, WorldBlock
+from herders.inputs.settings.keys import join_key, split_key
 
 Columns = dict[str, Any]
 
@@ -192,5 +193,8 @@ def _drawn(worlds: Worlds, key: str) -> Array:
     """An uncertain key's value in each world: as drawn, as a variant pins it, or else NaN."""
     if key in worlds.drawn:
         return worlds.drawn[key]
+    table, name, *own = split_key(key)
+    if table == "districts":
+        return _drawn(worlds.district(name), join_key(own))
     pinned = [value_at(point, key) for point in worlds.points]
     return np.array([x if isinstance(x, float) else np.nan for x in pinned])[worlds.point_of_world]

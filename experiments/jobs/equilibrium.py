@@ -5,11 +5,12 @@ from functools import cached_property, partial
 from typing import Any
 
 from herders.abm.scenario.loading import Changes, ScenarioLike, load_scenario
+from herders.abm.scenario.region import Region, one_pasture
 from herders.analysis.plots.paths import STATE_LABELS
 from herders.analysis.plots.theory import profit_curve
 from herders.analysis.theory.curve import profit_by_density
 from herders.analysis.theory.equilibria import solve
-from herders.experiments.jobs import states
+from herders.experiments.jobs import by_district, states
 from herders.experiments.reports.page import Block, Chart, Findings, Page, Table, Text
 from herders.experiments.reports.publish import publish
 from herders.experiments.store.folder import Destination, claim
@@ -56,7 +57,9 @@ class Equilibrium(Findings):
             states.state_table("Steady states", states.theory_rows(theory), note)
         ]
         blocks += [Text(theory["caveat"], warning=True)] if theory["caveat"] else []
-        blocks += _remedies(theory, lichen) + _shares(theory)
+        regional = "by_district" in theory
+        blocks += by_district.theory_blocks(theory) if regional else _remedies(theory, lichen)
+        blocks += _shares(theory)
         for state, reason in theory["no_answer"].items():
             if state != "predicted":
                 blocks.append(
@@ -69,8 +72,9 @@ class Equilibrium(Findings):
             if lichen
             else "The optimum lies a little left of the peak, because the future is discounted."
         )
-        draw = partial(profit_curve, self.folder.read_table("curve"), solved)
-        blocks.append(Chart("profit_by_density", "Profit against density", caption, draw))
+        if not regional:
+            draw = partial(profit_curve, self.folder.read_table("curve"), solved)
+            blocks.append(Chart("profit_by_density", "Profit against density", caption, draw))
         return Page(f"Steady states of {name}", _finding(theory), blocks)
 
 
@@ -87,7 +91,7 @@ def equilibrium(
     With `verify`, also solve one herder's full best reply, and report what she could gain.
     """
     loaded = load_scenario(scenario, changes)
-    solved = solve(loaded)
+    solved = solve(one_pasture(loaded, "--verify") if verify else loaded)
     theory = solved.to_json()
     if verify:
         from herders.analysis.optimal import best_reply
@@ -97,7 +101,8 @@ def equilibrium(
         folder.write_text("scenario.toml", to_toml(loaded, "Every value used."))
         folder.write_json("source.json", {"name": states.name_of(scenario)})
         folder.write_json("theory.json", theory)
-        folder.write_table("curve", profit_by_density(loaded))
+        if not isinstance(loaded, Region):
+            folder.write_table("curve", profit_by_density(loaded))
         return publish(Equilibrium(folder), csv=csv)
 
 
@@ -111,7 +116,7 @@ def _finding(theory: Theory) -> str:
     return (
         f"In theory these herders settle at {state['density']:.1f} animals and a market profit "
         f"of {state['profit']:,.0f} NOK a year per 10 km²{lichen}. "
-        f"{states.against_optimum(state, theory['cooperative'])}"
+        f"{states.against_optimum(state, theory['cooperative'])} {by_district.agreeing(theory)}"
     ).strip()
 
 

@@ -54,6 +54,8 @@ def _from_years(found: Simulated, replicates: int, from_year: int) -> pd.DataFra
         district, area = years.variant + " " + district, years.variant.map(areas).fillna(area)
     elif years.point.nunique() > 1:
         district = "point " + years.point.astype(str) + " replicate " + district
+    if "district" in years:  # a region's, which its runs tell apart only if there are several
+        district = years.district + (" " + district if district.nunique() > 1 else "")
     return field_rows(
         years.assign(district=district, area_km2=area if saved_area is None else saved_area),
         from_year,

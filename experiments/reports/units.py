@@ -27,7 +27,7 @@ class Units:
     def of(cls, settings: Mapping[str, Any], metrics: Container[str] = ("count",)) -> "Units":
         """For a scenario's values. Results whose `metrics` have no count stay per 10 km²."""
         first = settings.get("first_year")
-        drawn_area = "pasture.area_km2" in settings.get("uncertain", ())
+        drawn_area = any(key.endswith("pasture.area_km2") for key in settings.get("uncertain", ()))
         real = (first or 0) >= FIRST_CALENDAR_YEAR and "count" in metrics and not drawn_area
         return cls(first, settings["pasture"]["area_km2"] / 10 if real else None)
 

@@ -1,7 +1,7 @@
 """What a variant is, judged from its settings alone, for a reader who knows no scenario keys."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 from textwrap import shorten
@@ -10,13 +10,15 @@ from typing import Any
 from herders.abm.arrays.classes import CLASSES
 from herders.abm.parameters.nature import SPECIES
 from herders.abm.policies.base import Policy
-from herders.abm.scenario.scenario import Scenario, settings_in
+from herders.abm.scenario.scenario import REGIONAL, Scenario, settings_in
 from herders.abm.scenario.stacking import value_at
 from herders.analysis.calibration.doubts import in_words
 from herders.analysis.calibration.priors import RANGES
+from herders.analysis.tables.cells import listing
 from herders.experiments.batches.cautions import (
     last_year_counted,
     of_variant,
+    pasture_pairs,
     pinned,
     pinning,
     turns,
@@ -49,8 +51,11 @@ class About:
 
     @classmethod
     def of(cls, name: str, base: Scenario, own: Scenario) -> "About":
-        before, changes = _policies(base), changes_between(base.table(), own.table())
-        new = {n: policy for n, policy in _policies(own).items() if policy != before.get(n)}
+        pairs, changes = (
+            pasture_pairs(base, own).values(),
+            changes_between(base.table(), own.table()),
+        )
+        new = {n: policy for pair in pairs for n, policy in _new_policies(*pair).items()}
         traits = {n: type(policy).traits for n, policy in new.items()}
         late = [t for t in turns(own) - turns(base) if own.years < t.year <= last_year_counted(own)]
         turn, keys = min(late, default=None), pinned(base, own)
@@ -58,9 +63,10 @@ class About:
             (n, t.amount) for n, t in traits.items() if t.amount and not getattr(new[n], t.amount)
         ]
         most = min(
-            (p.most_animals(own.pasture.tens_of_km2) for p in new.values()), default=math.inf
+            (p.most_animals(own.area_km2 / 10) for p in _new_policies(base, own).values()),
+            default=math.inf,
         )
-        description = _in_words(base, own, changes)
+        description = _in_words(base, own)
         if name in base.policy and not changes:
             description = f"{policy_in_words(name, base)}, which is in force already"
         return cls(
@@ -76,16 +82,21 @@ class About:
             [*dict.fromkeys(own.leaves_out for own in traits.values() if own.leaves_out)],
             any(own.on_predators for own in traits.values())
             or any(
-                phase.predators != settings_in(base.timeline(), year).predators
-                for year, phase in own.timeline().items()
+                phase.predators != settings_in(before.timeline(), year).predators
+                for before, after in pairs
+                for year, phase in after.timeline().items()
             ),
             {column: means for own in traits.values() for column, means in own.outcomes.items()},
         )
 
 
-def _policies(scenario: Scenario) -> dict[str, Policy]:
-    """Each policy of any year, as it last stands."""
-    return {n: own for phase in scenario.timeline().values() for n, own in phase.policy.items()}
+def _new_policies(base: Scenario, own: Scenario) -> dict[str, Policy]:
+    """Each policy of any year that, as it last stands, is not the base's."""
+    before, after = (
+        {n: policy for phase in side.timeline().values() for n, policy in phase.policy.items()}
+        for side in (base, own)
+    )
+    return {name: policy for name, policy in after.items() if policy != before.get(name)}
 
 
 def changes_between(base: Values, own: Values) -> dict[str, Any]:
@@ -113,6 +124,7 @@ def meanings(scenario: Scenario) -> dict[str, tuple[str, str]]:
     for own in describe(scenario):
         whose = [_KINDS.get(part, part) for part in own.path if part in (*_KINDS, *SPECIES)]
         whose += own.path[1:2] if own.path[0] == "herders" and len(scenario.herders) > 1 else ()
+        whose += own.path[1:2] if own.path[0] in REGIONAL else ()
         meaning = own.meaning.partition(";")[0] or own.path[-1].replace("_", " ")
         meaning = meaning[0].lower() + meaning[1:] + f" ({', '.join(whose)})" * bool(whose)
         plainer = own.key in RANGES or own.key == "pasture.capacity"
@@ -139,8 +151,34 @@ def _shown(value: Any) -> str:
     return shorten(value if isinstance(value, str) else toml_value(value), 40)
 
 
-def _in_words(base: Scenario, own: Scenario, changes: Values) -> str:
-    phrases = _phrases(base, own, changes)
+def _in_words(base: Scenario, own: Scenario) -> str:
+    """In a region, what holds only for some districts names them."""
+    where: dict[str, list[str]] = {}
+    pairs = pasture_pairs(base, own)
+    unlike = [  # a value that differs between districts, and stays so, was scaled
+        key
+        for key, value in changes_between(base.table(), own.table()).items()
+        if isinstance(value, float)
+        and {value_at(after, key) for _, after in pairs.values()} - {value, None}
+    ]
+    for name, pair in pairs.items():
+        for phrase in _phrases_in_any_year(*pair, unlike):
+            where.setdefault(phrase, []).append(name)
+    everywhere = {*getattr(own, "members", [""])}
+    phrases = [
+        phrase if everywhere <= {*names} else f"{phrase}, in {listing(names)}"
+        for phrase, names in where.items()
+    ]
+    for name, winter in getattr(own, "ranges", {}).items():
+        if winter.area_km2 not in (None, value_at(base, join_key(("ranges", name, "area_km2")))):
+            phrases.append(f"the winter range {name} at {number(winter.area_km2)} km²")
+    if phrases[_MOST_CHANGES:]:
+        phrases[_MOST_CHANGES:] = [f"and {len(phrases) - _MOST_CHANGES} more"]
+    return "; ".join(phrases) or "no change"
+
+
+def _phrases_in_any_year(base: Scenario, own: Scenario, scaled: Container[str]) -> list[str]:
+    phrases = _phrases(base, own, changes_between(base.table(), own.table()), scaled)
     units = Units(own.first_year)
     for (_, before), (year, after) in pairwise(own.timeline().items()):
         if any(
@@ -159,12 +197,12 @@ def _in_words(base: Scenario, own: Scenario, changes: Values) -> str:
     ]
     if base.events and not own.events:
         phrases.append("no events")
-    if phrases[_MOST_CHANGES:]:
-        phrases[_MOST_CHANGES:] = [f"and {len(phrases) - _MOST_CHANGES} more"]
-    return "; ".join(phrases) or "no change"
+    return phrases
 
 
-def _phrases(base: Scenario, own: Scenario, changes: Values) -> list[str]:
+def _phrases(
+    base: Scenario, own: Scenario, changes: Values, scaled: Container[str] = ()
+) -> list[str]:
     phrases = []
     for name in own.policy | base.policy:
         if name not in own.policy:
@@ -184,7 +222,7 @@ def _phrases(base: Scenario, own: Scenario, changes: Values) -> list[str]:
         if key not in own.uncertain and isinstance(value_at(own, key), float)
     }
     for key, (meaning, shown) in zip(values, settings_in_words(values, own), strict=True):
-        if key in own.uncertain and (below := value_at(base, key)):  # each draw is scaled
+        if (key in own.uncertain or key in scaled) and (below := value_at(base, key)):
             change = values[key] / below - 1
             shown = f"{percent(abs(change))} {'higher' if change > 0 else 'lower'}"
         phrases.append(f"{meaning}: {shown}")

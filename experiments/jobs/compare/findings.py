@@ -26,7 +26,7 @@ class Comparison(Paired):
         told = (
             *("variants", "outcomes", "ranking", "ranked_by", "chance_best", "regret"),
             *("value_of_knowing", "decided_by", "decided_jointly", "by_herd_size", "changes"),
-            *("warnings", "resumed", "failures"),
+            *("warnings", "resumed", "failures", *(["districts"] if self.districts else [])),
         )
         return {"base": self.means.loc[BASE].to_dict()} | {key: getattr(self, key) for key in told}
 

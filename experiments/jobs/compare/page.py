@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from textwrap import shorten
 
 from matplotlib.figure import Figure
 
-from herders.abm.scenario.scenario import Scenario
+from herders.abm.scenario.region import from_table
 from herders.analysis.differences import SIZES, TOGETHER, direction, stands_out
 from herders.analysis.metrics import METRICS, Metric
 from herders.analysis.plots import comparison as plots
@@ -20,7 +21,6 @@ from herders.experiments.reports.page import UNCLEAR, Chart, Page, Table, Text
 from herders.experiments.reports.units import Units
 from herders.experiments.reports.wording import capital
 from herders.inputs.errors import InputError
-from herders.inputs.settings.schema import check
 from herders.inputs.settings.toml import toml_value
 from herders.inputs.words import listed
 
@@ -40,6 +40,7 @@ def comparison_page(paired: Comparison) -> Page:
         ranking_chart(paired),
         Chart("paths", "Paths", "Means. A cut first shows as extra meat.", partial(_paths, paired)),
         herders_table(paired),
+        *(_districts_table(paired, name) for name in paired.ranking if paired.districts),
         *_groups_chart(paired),
         *_deciders_table(paired),
         *(_detail_table(paired, name) for name in paired.ranking),
@@ -191,6 +192,21 @@ def herders_table(paired: Comparison) -> Table:
     return Table("Who gains, and when", header, rows, note, colours=marks)
 
 
+def _districts_table(paired: Paired, name: str) -> Table:
+    shown = dict.fromkeys((paired.ranked_by, "present_income", paired.units.herd, "calf_weight"))
+    metrics, rows = {key: paired.units[key] for key in shown}, []
+    for district, own in paired.districts.items():
+        part = paired.part_of_whole(district)
+        its = metrics | {
+            k: replace(m, scale=m.scale * part) for k, m in metrics.items() if m.digits
+        }
+        rows.append([district, *(_change(own["variants"][name][key], its[key]) for key in its)])
+    header = ["District", *(metric.heading for metric in metrics.values())]
+    note = "Mean differences from the base. The herd and the calves' weight are for the long run."
+    title, best = f"Each district: {paired.titles[name]}", name == paired.ranking[0]
+    return Table(title, header, rows, note, in_terminal=best, folded=not best)
+
+
 def _way_there(paired: Comparison, name: str) -> list[str]:
     way, units = paired.outcomes[name]["income"], paired.units
     if not (year := way["worst_year"]):
@@ -209,7 +225,7 @@ def _deciders_table(paired: Paired) -> Iterator[Table]:
         return
     known = {TOGETHER: ("the values drawn together, as a whole", "")}
     with suppress(InputError):  # which a plug-in that is not loaded gives
-        known |= meanings(check(Scenario, paired.settings))
+        known |= meanings(from_table(paired.folder.asked["scenario"]))
     rows = []
     for name in paired.ranking:
         shares = [*paired.distinct_deciders(name).items()]

@@ -16,6 +16,7 @@ from herders.analysis.differences import (
     summary,
     variance_shares,
 )
+from herders.experiments.batches.regions import as_a_whole
 from herders.experiments.batches.results import Simulated
 from herders.experiments.jobs.compare.changes import About, changes_between
 from herders.experiments.store import parts
@@ -43,7 +44,7 @@ class Paired(Simulated):
         return [BASE, *self.folder.asked["order"]].index(name)
 
     def settings_of(self, name: str) -> dict[str, Any]:
-        return self.settings if name == BASE else dict(self.folder.asked["variants"][name])
+        return self.settings if name == BASE else as_a_whole(self.folder.asked["variants"][name])
 
     @cached_property
     def theory(self) -> dict[str, Any]:
@@ -53,8 +54,8 @@ class Paired(Simulated):
     @cached_property
     def changes(self) -> dict[str, dict[str, Any]]:
         """Variant → dotted key → value, where it differs from the base. None is a key removed."""
-        variants = self.folder.asked["variants"]
-        return {name: changes_between(self.settings, own) for name, own in variants.items()}
+        base, variants = self.folder.asked["scenario"], self.folder.asked["variants"]
+        return {name: changes_between(base, own) for name, own in variants.items()}
 
     @cached_property
     def about(self) -> dict[str, About]:
@@ -128,6 +129,26 @@ class Paired(Simulated):
             for name in self.names
         }
 
+    @cached_property
+    def district_runs(self) -> pd.DataFrame:
+        """A region's metrics, indexed by district, variant and replicate."""
+        runs = parts.read_whole(self.folder, "districts")
+        return runs.set_index(["district", "variant", "replicate"]).sort_index()
+
+    @cached_property
+    def districts(self) -> dict[str, dict[str, Any]]:
+        """In a region: district → its own `variants`, per 10 km² of its `area_km2`."""
+        found = {}
+        for district, values in self.settings.get("districts", {}).items():
+            runs = self.district_runs.loc[district, self.metric_names]
+            gains = {name: runs.loc[name] - runs.loc[BASE] for name in self.names}
+            found[district] = {
+                "area_km2": values["pasture"]["area_km2"],
+                "base": runs.loc[BASE].mean().to_dict(),
+                "variants": {n: {m: self.summary(own[m]) for m in own} for n, own in gains.items()},
+            }
+        return found
+
     @property
     def differences(self) -> pd.DataFrame:
         """`variants` as a table, with one row for each variant and metric."""
@@ -158,8 +179,8 @@ class Paired(Simulated):
         """
         if self.folder.asked.get("rank_by", self.ranked_by) != "total_value":
             return []
-        last = parts.read_means(self.folder, "years", ["variant", "year"], ["count"])["count"]
-        left = last.groupby("variant").last()
+        last = parts.read_means(self.folder, self.yearly_table, ["variant", "year"], ["count"])
+        left = last["count"].groupby("variant").last()
 
         def ends(name: str) -> bool:
             """A cap that begins in the last year, or after it, does not show in the counts."""
@@ -270,4 +291,4 @@ class Paired(Simulated):
             "discount",
         ]
         saved = [name for name in columns if name in self.yearly_columns]  # format 1 has no count
-        return self._mean_by("years", ["variant", "year"], saved)
+        return self._mean_by(self.yearly_table, ["variant", "year"], saved)

@@ -73,7 +73,7 @@ def laid_over(base: Scenario, variants: Variants) -> dict[str, Scenario]:
         raise InputError(
             f"give 1 to {MAX_VARIANTS} variants with --with or --try, none named {BASE}"
         )
-    laid = {name: _lay_over(base, variant) for name, variant in by_name.items()}
+    laid = {name: _lay_over(base.for_variants(), variant) for name, variant in by_name.items()}
     for name, variant in laid.items():
         for key in ("years", "replicates"):
             if getattr(variant, key) != getattr(base, key):

@@ -77,7 +77,7 @@ def run_variants(
         Family(variant, labels={"variant": label}, points=(point,))
         for point, (label, variant) in enumerate(scenarios.items())
     ]
-    groups = list({name: None for variant in scenarios.values() for name in variant.herders})
+    groups = list({name: None for variant in scenarios.values() for name in variant.groups})
     batch = Batch(
         lambda: families,
         len(families),

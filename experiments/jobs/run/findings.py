@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import Any
 
 from herders.experiments.batches.results import Simulated, point_means
-from herders.experiments.jobs import states
+from herders.experiments.jobs import by_district, states
 from herders.experiments.jobs.run.page import page
 from herders.experiments.reports.page import Page
 from herders.experiments.store import parts
@@ -56,6 +56,11 @@ class Run(Simulated):
             for key, own in values.items()
         }
 
+    @cached_property
+    def districts(self) -> dict[str, Any]:
+        """In a region: district → its `long_run` and `predicted`."""
+        return by_district.of_run(self, self.predicted) if "districts" in self.settings else {}
+
     def to_json(self) -> dict[str, Any]:
         return {
             "long_run": self.long_run,
@@ -67,7 +72,7 @@ class Run(Simulated):
             "runs": int(self._means["runs"]),
             "resumed": self.resumed,
             "failures": self.failures,
-        }
+        } | ({"districts": self.districts} if self.districts else {})
 
     def page(self) -> Page:
         return page(self, self.to_json(), self.theory)

@@ -12,7 +12,7 @@ from herders.abm.parameters.measures import DENSITY, long_run_years
 from herders.analysis.metrics import METRICS, Metric
 from herders.analysis.plots import paths as plots
 from herders.experiments.batches.results import MOST_WORLDS_DRAWN, Simulated, premise
-from herders.experiments.jobs import states
+from herders.experiments.jobs import by_district, states
 from herders.experiments.reports.page import Block, Chart, Page, Table
 from herders.experiments.reports.units import Units, figure, period
 from herders.experiments.reports.wording import capital
@@ -35,6 +35,7 @@ def page(run: Simulated, found: Json, theory: Json) -> Page:
     blocks = [
         *run.failure_blocks(),
         *tables,
+        *(by_district.run_blocks(run, found["districts"]) if "districts" in found else ()),
         *_charts(run, runs, theory),
         *_doubt(found),
         premise(units),
@@ -65,7 +66,7 @@ def _finding(settings: Json, found: Json, theory: Json, units: Units) -> str:
     if "lichen" in state:
         start = settings["lichen"].get("initial", settings["lichen"]["reference"])
         doubted = {"lichen.initial", "lichen.reference"} & found["drawn"].keys()
-        then = "" if doubted else f", against {start:,.0f} at the start"
+        then = "" if doubted or "districts" in found else f", against {start:,.0f} at the start"
         sentences.insert(1, f"The lichen then stands at {state['lichen']:,.0f} kg a hectare{then}.")
     if "agreement" in settings:
         sentences.append(f"{means['keepers']:.0%} of the herders keep the agreement.")

@@ -14,6 +14,7 @@ from herders.experiments.progress import Progress, silent
 from herders.experiments.reports.publish import publish
 from herders.experiments.store.folder import Destination
 from herders.inputs.errors import InputError
+from herders.inputs.settings.keys import join_key
 
 
 def run(
@@ -34,7 +35,7 @@ def run(
         raise InputError(f"--replicate {replicate}: must be from 0 to {MAX_RUNS:,}")
     replicates = range(loaded.replicates) if replicate is None else range(replicate, replicate + 1)
     tables = ["years", "herders"] if per_herder else ["years"]
-    batch = Batch(lambda: [Family(loaded)], 1, replicates, list(loaded.herders), tables)
+    batch = Batch(lambda: [Family(loaded)], 1, replicates, loaded.groups, tables)
     next(batch.blocks())  # refuses a table past its limit before any folder is made
     asked = {"replicate": replicate, "per_herder": per_herder}
     pool, name = Pool(workers, cluster), states.name_of(scenario)
@@ -47,5 +48,11 @@ def run(
 
 def _as_drawn(scenario: Scenario, replicates: range) -> Scenario:
     """A lone replicate has one value at each uncertain key, and theory is solved for those."""
-    drawn = Worlds([scenario], replicates).drawn if len(replicates) == 1 else {}
+    if len(replicates) > 1:
+        return scenario
+    worlds = Worlds([scenario], replicates)
+    drawn = dict(worlds.drawn)
+    for name in filter(None, scenario.pastures):
+        own = worlds.district(name).drawn
+        drawn |= {f"{join_key(('districts', name))}.{key}": own[key] for key in own}
     return scenario.changed({key: values.item() for key, values in drawn.items()})

@@ -91,7 +91,9 @@ def tune(
         winner = {axis.key: axis.value(x) for axis, x in zip(axes, best, strict=True)}
         search.run(best[None], FRESH, range(base.replicates, 2 * base.replicates))
         runner.folder.write_json("best.json", winner)
-        runner.folder.write_text("best.toml", to_toml(base.changed(winner), "The best settings."))
+        runner.folder.write_text(
+            "best.toml", to_toml(base.for_variants().changed(winner), "The best settings.")
+        )
         runner.finish()
         progress("Searching", len(search.scores), len(search.scores))
         return publish(Tuning(runner.folder, runner.resumed), csv=csv)
@@ -99,7 +101,7 @@ def tune(
 
 def _accustomed(base: Scenario, axes: Sequence[Axis]) -> Scenario:
     """`base` with its own prices as the accustomed ones, so that herders feel a change in them."""
-    prices = [axis for axis in axes if axis.key.startswith("economy.")]
+    prices = [axis for axis in axes if ".economy." in f".{axis.key}"]
     kept: dict[str, Any] = {}
     for ends in ([axis.low for axis in prices], [axis.high for axis in prices]):
         moved = base.changed(

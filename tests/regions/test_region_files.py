@@ -1,0 +1,113 @@
+"""A region's layers, and what is refused."""
+
+import random
+
+import pytest
+
+import herders
+from herders.abm.scenario.region import from_table
+from herders.experiments.jobs.compare.variants import laid_over
+
+WORDS = [
+    {"pasture.capacity*": 0.9},
+    {"economy.meat_price": 60},
+    {"districts.fell.neighbour": True},
+    {"districts.coast.range": "forest"},
+    {"districts.lake.herders": {"all": {"count": 0}, "few": {"strategy": "fixed", "count": 2}}},
+    {"districts.river.herders.all.strategy": "customary"},
+    {"ranges.forest.regrowth": 0.06},
+    {"uncertain": {"pasture.capacity": {"low": 80, "high": 120}}},
+    {"uncertain": {"ranges.forest.effect": [0.1, 0.2], "districts.lake.pasture.steepness": [2, 3]}},
+    {"districts.coast.pasture.capacity": 95},
+    {"districts.coast.pasture.initial_spring": {"female": 20, "male": 5}},
+    {"policy.herd_cap": {"animals": 9000, "until_year": 9}},
+    {"districts.lake.policy.herd_cap": False},
+    {"districts.river.policy.herd_cap.density": 50},
+    {"events": [{"year": 3, "set": {"predators.pressure": 2, "districts.lake.agreement": {}}}]},
+    {"districts.river.events": []},
+    {"districts": {'7.b "north"': {"range": "forest"}}},
+]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_region_reads_the_same_once_saved(seed, tmp_path):
+    region = herders.load_scenario("region")
+    for words in random.Random(seed).sample(WORDS, 7):
+        region = region.changed(words)
+    (file := tmp_path / "saved.toml").write_text(herders.scenario_file(region), "utf-8")
+    assert herders.load_scenario(file) == region == from_table(region.table())
+
+
+def test_the_last_word_holds():
+    def capacities(region, year=1):
+        return [own.in_year(year).pasture.capacity for own in region.districts.values()]
+
+    region = herders.load_scenario("region")
+    assert capacities(region) == [100, 80, 100, 100]
+    assert capacities(region.changed({"pasture.capacity": 90})) == [90] * 4
+    assert capacities(region.changed({"pasture.capacity*": 0.5})) == [50, 40, 50, 50]
+    assert capacities(region.changed({"districts.fell.pasture.capacity*": 2})) == [
+        100,
+        160,
+        100,
+        100,
+    ]
+    words = {"pasture.capacity": {"times": 0.5}, "districts.lake.pasture.capacity": 70}
+    later = region.changed({"events": [{"year": 2, "set": words}]})
+    assert (capacities(later), capacities(later, 2)) == (capacities(region), [50, 40, 70, 50])
+
+
+def test_a_variant_leaves_neighbours_alone_but_for_their_lichen():
+    base = herders.load_scenario("region", {"districts.fell.neighbour": True})
+    event = {"events": [{"year": 2, "set": {"policy.head_tax": {}}}]}
+    laid = laid_over(base, {"a": "norway", "b": event, "c": {"lichen.effect": 0.3}})
+    assert laid["a"].districts["coast"].policy
+    assert laid["a"].districts["fell"] == laid["b"].districts["fell"] == base.districts["fell"]
+    assert laid["c"].districts["fell"].lichen.effect == 0.3
+    assert all(from_table(own.table()) == own for own in laid.values())
+    with pytest.raises(herders.InputError, match="the base's districts"):
+        laid_over(base, {"fewer": {"districts.lake": False}})
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"districts.lake.range": "inlnd"}, "lake.range: unknown range 'inlnd'; did you mean"),
+        ({"districts.lake.policy.land_loss.winter": 1}, "districts.lake: .*must be below 1"),
+        ({"districts.lake.years": 5}, "districts.lake.years: must be the same in all"),
+        ({"districts.lake.seed": 5}, "districts.lake.seed: must be the same in all"),
+        ({"districts.lake.lichen.effect": 0.5}, r"lichen.effect: differs .* \[ranges.forest\]"),
+        ({"districts.lake.uncertain.lichen.effect": [0, 1]}, "lichen.effect: differs"),
+        ({"districts.lake.events": [{"year": 3, "set": {"lichen.effect": 1}}]}, "differs"),
+        ({"districts.lake.lichen": False}, "differs"),
+        ({"districts.lakke.pasture.capacity": 5}, "did you mean 'lake'"),
+        ({"districts.lake.pasture.capasity": 5}, "districts.lake: pasture.capasity: unknown key"),
+        ({"districts.lake.districts.x": {}}, "unknown key"),
+        ({"districts.lake": 3}, "must be a table"),
+        ({"ranges.forest.areal": 5}, "ranges.forest: .*areal: unknown key"),
+        ({"ranges.forest.area_km2": 0}, "ranges.forest: area_km2: must be at least"),
+        ({"ranges.tundra": {}}, "no district grazes it"),
+        ({"events": [{"year": 2, "set": {"ranges.forest.area_km2": 9}}]}, "policy.land_loss"),
+        ({"events": [{"year": 2, "set": {"districts.sea.agreement": {}}}]}, "there is none"),
+        ({"neighbour": True}, "unknown key"),
+        ({"districts": {f"d{n}": {} for n in range(200)}}, "limit of 200"),
+    ],
+)
+def test_bad_input_is_refused(changes, message):
+    with pytest.raises(herders.InputError, match=message):
+        herders.load_scenario("region", changes)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        lambda: herders.optimize("region"),
+        lambda: herders.equilibrium("region", verify=True),
+        lambda: herders.demo({"districts.a": {}}),
+        lambda: herders.experiment("recovery", {"districts.a": {}}),
+        lambda: herders.live_view("region"),
+    ],
+)
+def test_a_command_for_one_pasture_says_so(command):
+    with pytest.raises(herders.InputError, match="takes one pasture"):
+        command()
