@@ -7,6 +7,7 @@ from herders.abm.parameters.community import Agreement
 from herders.abm.parameters.nature import LichenSettings, Population
 from herders.abm.policies import POLICIES, Policy
 from herders.abm.scenario.events import Event
+from herders.abm.scenario.region import Membership, WinterRange
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.strategies import STRATEGIES, Strategy
 from herders.analysis.metrics import METRICS
@@ -79,6 +80,10 @@ def sections() -> Iterator[str]:
     yield keys(describe(Agreement()))
     yield "## `[[events]]`"
     yield keys(describe(Event.model_construct(year=None, set=None)))
+    yield "## `[districts.NAME]`\n\nEach has these keys, and any of a scenario's."
+    yield keys(describe(Membership()))
+    yield "## `[ranges.NAME]`\n\nEach has this key, and any of `[lichen]`."
+    yield keys(s for s in describe(WinterRange()) if s.path[0] not in LichenSettings.model_fields)
     yield "## Herders\n\nEach `[herders.NAME]` has these keys, and those of its strategy."
     names = sorted(STRATEGIES.classes, key=lambda name: name != "strategic")
     yield from family(Strategy, {name: STRATEGIES.classes[name](strategy=name) for name in names})

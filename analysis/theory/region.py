@@ -8,7 +8,7 @@ So each range is solved for the wear that every district expects of the rest, an
     cooperative  it also bears the z that each animal it spares does to the other districts
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
@@ -100,11 +100,15 @@ class RegionEquilibria:
     def caveat(self) -> str | None:
         return max((caveat(self._now[name]) or "" for name in self.region.members), key=len) or None
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self, without: Collection[str] = ()) -> dict[str, Any]:
         """A corrective tax stands at the top too, if it is the same in all districts."""
         if prediction := self.prediction:
             self._solved.setdefault(prediction[0], self._solved["predicted"])
-        solved = {name: getattr(self, name) for name in (*REGION_STATES, "predicted")}
+        solved = {
+            name: getattr(self, name)
+            for name in (*REGION_STATES, "predicted")
+            if name not in without
+        }
         found = {name: state and state.to_json() for name, state in solved.items()}
         for key, kind in (("corrective_tax", "head"), ("corrective_winter_tax", "winter")):
             taxes = np.array([own[kind] for own in self.corrective_taxes.values()], dtype=float)

@@ -58,3 +58,10 @@ def test_a_worker_with_an_edited_clone_of_this_release_is_refused(cluster, root,
         herders.run("commons", {"years": 4}, cluster=cluster.address, out=tmp_path / "out")
     assert f"needs {installed.edition()}, and has herders" in str(raised.value)
     assert not list(tmp_path.glob("out/*.parquet"))
+
+
+def test_a_region_gives_the_same_on_a_cluster(cluster):
+    cluster.add_worker()
+    changes = {"years": 4, "replicates": 3, "lichen": False, "economy.discount_rate": 0.4}
+    here, there = (herders.run("region", changes, cluster=at) for at in (None, cluster.address))
+    assert here.years.equals(there.years)

@@ -66,6 +66,7 @@ OTHER_VALUES = {
     "choices": {"2": {"1": [0.9, 0.5, 0.1]}},
 }
 SETTINGS = {setting.key: setting for setting in describe(BASE)}
+del SETTINGS["weather.shared"]  # which is between districts, and is tested with regions
 
 
 # What a key needs in order to show, where the other parts would hide it.

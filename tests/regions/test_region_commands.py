@@ -7,7 +7,10 @@ import pytest
 import herders
 from herders.experiments.batches import plan
 
+# With little patience, the years after a run are few.
 SMALL = {"years": 8, "replicates": 4, "districts.fell.neighbour": True}
+SMALL |= {"economy.discount_rate": 0.4}
+NO_LICHEN = {"lichen": False}  # which theory solves at once
 MEMBERS = {"coast": 1000, "lake": 600, "river": 900}
 TAX = "policy.head_tax.per_animal"
 
@@ -30,7 +33,9 @@ def test_a_run_has_each_district_and_the_whole(tmp_path):
 
 
 def test_a_run_resumes_and_does_not_depend_on_its_blocks(tmp_path, monkeypatch):
-    whole = herders.run("region", SMALL | {"districts.lake.uncertain.pasture.capacity": [80, 90]})
+    whole = herders.run(
+        "region", SMALL | NO_LICHEN | {"districts.lake.uncertain.pasture.capacity": [80, 90]}
+    )
     monkeypatch.setitem(plan.LIMITS, "most_worlds", 1)
     arguments = whole.folder.path / "scenario.toml", {}
     herders.run(*arguments, out=tmp_path)
@@ -70,7 +75,9 @@ def test_a_districts_and_a_ranges_keys_can_be_varied():
 def test_variants_are_described_and_pinning_is_told(caplog):
     doubt = {"districts.lake.uncertain.pasture.steepness": [2, 3]}
     variants = {"less": "pasture.capacity*=0.85", "one": f"districts.lake.{TAX}=50"}
-    found = herders.compare("region", variants | {"pin": "pasture.steepness=2"}, SMALL | doubt)
+    found = herders.compare(
+        "region", variants | {"pin": "pasture.steepness=2"}, SMALL | doubt | NO_LICHEN
+    )
     assert found.descriptions["less"].endswith("carry: 15% lower")
     assert found.descriptions["one"] == "a tax of 50 NOK a reindeer, in lake"
     assert any(text.startswith("pin: It fixes") for text in found.warnings)

@@ -145,9 +145,9 @@ def test_a_future_draws_once_what_is_assumed_for_all():
 @pytest.mark.parametrize(
     "cap",
     [
-        {"policy.herd_cap.animals": 9000},
-        {"policy.trial_cap": {"animals": 9000, "keep_if_weight": 0}},
-        {"events": [{"year": 2, "set": {"policy.herd_cap.animals": 9000}}]},
+        {"policy.herd_cap.animals": 5000},
+        {"policy.trial_cap": {"animals": 5000, "keep_if_weight": 0}},
+        {"events": [{"year": 2, "set": {"policy.herd_cap.animals": 5000}}]},
     ],
 )
 def test_a_cap_in_animals_is_shared_by_the_first_counts(cap):
@@ -155,7 +155,7 @@ def test_a_cap_in_animals_is_shared_by_the_first_counts(cap):
     model = herders.build_model("region", EXACT | changes | cap)
     first = {name: own.spring.sum() for name, own in model.districts.items()}
     model.run_model()
-    assert model.history.columns()["count"][-1, 0] == pytest.approx(9000)
+    assert model.history.columns()["count"][-1, 0] == pytest.approx(5000)
     left = {name: own.spring.sum() / first[name] for name, own in model.districts.items()}
     assert left["coast"] == pytest.approx(left["lake"]) == pytest.approx(left["river"])
     assert left["fell"] > 1.05 * left["coast"]

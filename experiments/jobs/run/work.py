@@ -1,9 +1,13 @@
 """`run`: simulate a scenario, and set the outcome beside theory."""
 
+from typing import Any
+
 from herders.abm.scenario.loading import Changes, ScenarioLike
+from herders.abm.scenario.region import Region
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.worlds import Worlds
 from herders.analysis.theory.equilibria import solve
+from herders.analysis.theory.region import RegionEquilibria
 from herders.experiments.batches.cautions import load_for_study
 from herders.experiments.batches.plan import MAX_RUNS, Batch, Family
 from herders.experiments.batches.pool import Pool
@@ -41,9 +45,16 @@ def run(
     pool, name = Pool(workers, cluster), states.name_of(scenario)
     with running("run", loaded, asked, name, out, pool, progress) as runner:
         runner.run(batch)
-        runner.folder.write_json("theory.json", solve(_as_drawn(loaded, replicates)).to_json())
+        runner.folder.write_json("theory.json", _theory(_as_drawn(loaded, replicates)))
         runner.finish()
         return publish(Run(runner.folder, runner.resumed), csv=csv)
+
+
+def _theory(scenario: Scenario) -> dict[str, Any]:
+    """A region's states take longer, so those that its report can do without are left out."""
+    if isinstance(scenario, Region):
+        return RegionEquilibria(scenario).to_json(without=("by_district", "open_access"))
+    return solve(scenario).to_json()
 
 
 def _as_drawn(scenario: Scenario, replicates: range) -> Scenario:
