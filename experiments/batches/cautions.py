@@ -179,7 +179,7 @@ def load_for_study(
 
 def own_yardsticks(varied: Iterable[str]) -> Iterator[str]:
     """For a study whose points have no base, but each stand alone as with ``--set``."""
-    for key in (key for key in varied if key.startswith(YARDSTICK)):
+    for key in (key for key in varied if any(own in key for own in YARDSTICK)):
         yield (
             f"Each point's money is measured by its own {key}, so a higher figure need not be a "
             "gain. 'herders compare' measures every variant alike."
