@@ -19,7 +19,7 @@ from herders.abm.money.valuation import Valuation, Values
 from herders.abm.nature.lichen import winter_harm
 from herders.analysis.theory.burden import Burden, Line
 from herders.analysis.theory.interests import Interests
-from herders.analysis.theory.roots import root, roots
+from herders.analysis.theory.roots import quick_roots, root, roots
 from herders.analysis.theory.state import NoAnswer, State, scaled, spared
 from herders.analysis.theory.steady import SteadyPasture
 from herders.analysis.theory.strategic import BINDING, DEAREST, Candidate, Game, break_even
@@ -138,10 +138,12 @@ class CoupledGame(Game):
         assert isinstance(candidate, Burdened)
         return np.minimum(candidate.gain, candidate.headroom)
 
-    def _settled(self, from_calves: float, male_rate: float) -> list[Burdened]:
+    def _settled(
+        self, from_calves: float, male_rate: float, find: Callable = roots
+    ) -> list[Burdened]:
         """Where they want neither more nor fewer animals, if they slaughter like this."""
         case = partial(self.at, from_calves=from_calves, male_rate=male_rate)
-        found = [*map(case, roots(lambda x: self.urge(case(x)), self.pasture.grid()))]
+        found = [*map(case, find(lambda x: self.urge(case(x)), self.pasture.grid()))]
         if np.all(self.urge(full := case(self.pasture.fullest)) >= 0):
             worth = partial(case, self.pasture.fullest)
             female = root(lambda x: self.urge(worth(female=x)), full.values.female[0], DEAREST)
@@ -152,7 +154,7 @@ class CoupledGame(Game):
         """In a region, the classes that were slaughtered a moment ago are tried first."""
         near = self.pasture.place and self.pasture.place.near
         if near and not (near.calf and near.female) and near.male in self.male_rates:
-            settled = self._settled(float(near.calf > 0), near.male)
+            settled = self._settled(float(near.calf > 0), near.male, quick_roots)
             if found := [candidate for candidate in settled if candidate.suits_all()]:
                 return [*found]
         return [*self._search(self._settled)]

@@ -29,7 +29,7 @@ from herders.inputs.errors import InputError
 
 REGION_STATES = (*STATES[:-2], "by_district", *STATES[-2:])
 
-_MOST_ROUNDS, _MEMORY, _CLOSE = 80, 6, 1e-7
+_MOST_ROUNDS, _MEMORY, _CLOSE = 80, 6, 1e-5
 _NOK = 100.0  # of winter harm, which weighs in the search as much as one unit of log lichen
 
 Solved = dict[str, tuple[Equilibria, State]]  # district → its theory given the rest, and its state

@@ -37,3 +37,14 @@ def roots(
     cells = np.flatnonzero(positive[:-1] != positive[1:])
     found = (root(function, grid[cell], grid[cell + 1]) for cell in cells)
     return [x for x in found if x is not None]
+
+
+def quick_roots(function: Callable[[Array], Array], grid: Array) -> list[float]:
+    """As `roots`, in fewer calls and to fewer digits: between the points of a finer grid."""
+    found = []
+    for cell in np.flatnonzero(np.diff(function(grid) > 0)):
+        values = function(fine := np.linspace(grid[cell], grid[cell + 1], 200))
+        for at in np.flatnonzero(np.diff(values > 0))[:1]:
+            part = values[at] / (values[at] - values[at + 1])
+            found.append(float(fine[at] + part * (fine[at + 1] - fine[at])))
+    return found
