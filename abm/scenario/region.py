@@ -89,6 +89,20 @@ class Region(Scenario):
     districts: dict[str, District] = Field({}, exclude=True)
     spares_neighbours: bool = Field(False, exclude=True)
 
+    @classmethod
+    def of(
+        cls,
+        shared: Scenario,
+        districts: Mapping[str, tuple[Scenario, Membership]],
+        ranges: Mapping[str, Any],
+    ) -> "Region":
+        """From whole scenarios. `ranges` are the changes that add the ranges that they name."""
+        whole = {
+            name: District.model_construct(**_tables(own), **vars(membership))
+            for name, (own, membership) in districts.items()
+        }
+        return cls.model_construct(**_tables(shared), districts=whole).changed(ranges)
+
     @property
     def shared(self) -> Scenario:
         return Scenario.model_construct(**_tables(self))

@@ -6,7 +6,7 @@ stated priors. The losses, the top weights and the weather then follow for each 
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -53,6 +53,17 @@ class DistrictFit:
     predator_share: Array  # of that
     top_calf_weight: Array
     shocks: Shocks
+    # Of all the districts that informed it, for each value that is drawn towards a common centre.
+    likelihoods: dict[priors.Prior, Array] = field(default_factory=dict)
+
+    @property
+    def pooled(self) -> dict[priors.Prior, Array]:
+        """Its own draws of those values."""
+        return {
+            priors.ADJUSTMENT: self.habits.adjustment,
+            priors.COUNT_SCALE: self.habits.count_scale,
+            priors.STEEPNESS: self.pastures.steepness[:, 0],
+        }
 
     @property
     def harvest_out_of_reach(self) -> bool:
@@ -71,16 +82,18 @@ def fit_districts(
     What is `given` holds for the district that is being fitted, and not for those that inform it.
     """
     series, drifts = list(districts.values()), (method.weight_drift, method.harvest_drift)
-    habits = dict(zip(districts, pooled_habits(series, method.half_life), strict=True))
+    pooled, likelihoods = pooled_habits(series, method.half_life)
+    habits = dict(zip(districts, pooled, strict=True))
     plain = [Evidence(own, Given(), habits[name], drifts) for name, own in districts.items()]
-    margins = [own.likelihood(method.harvest_weight).sum(axis=1) for own in plain]
-    steepness = dict(zip(districts, priors.STEEPNESS.given_others(np.array(margins)), strict=True))
+    margins = np.array([own.likelihood(method.harvest_weight).sum(axis=1) for own in plain])
+    steepness = dict(zip(districts, priors.STEEPNESS.given_others(margins), strict=True))
+    likelihoods[priors.STEEPNESS] = margins
     fits, given = {}, given or Given()
     for name in districts if wanted is None else wanted:
         record = given.corrected(districts[name])
         own = Evidence(record, given.about(record), habits[name], drifts)
         chances = own.likelihood(method.harvest_weight) * steepness[name][:, None]
-        fits[name] = _draw(own, chances, method)
+        fits[name] = replace(_draw(own, chances, method), likelihoods=likelihoods)
     return fits
 
 

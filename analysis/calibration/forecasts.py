@@ -31,7 +31,7 @@ def forecast(model: PastureModel, series: Series, until: int, rows: pd.DataFrame
     `no_change` is the series' last value. The district's `rows` give only `observed`.
     """
     years = np.arange(until + 1, until + HORIZON + 1)
-    for _ in range(years[-1] - series.last_year):
+    while model.year < years[-1] - series.last_year:
         model.step()
     columns = model.history.columns()
     observed = measured(rows).set_index(rows.year).reindex(years)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from herders.abm.arrays.classes import Array
-from herders.analysis.calibration.priors import ADJUSTMENT, COUNT_SCALE
+from herders.analysis.calibration.priors import ADJUSTMENT, COUNT_SCALE, Prior
 from herders.analysis.calibration.sampling import Sampler, on_grid
 from herders.analysis.calibration.series import Series
 
@@ -29,6 +29,10 @@ class Habits(NamedTuple):
     adjustment: Array
     usual_count: Array
     count_sd: Array  # of the yearly change in log count
+
+    @property
+    def count_scale(self) -> Array:
+        return self.count_sd / _SD_PER_SCALE
 
     def aim(self, counts: Array, years: np.ndarray | int = 1) -> Array:
         """The count to expect that many years after each of `counts`, by (draw, count)."""
@@ -74,17 +78,22 @@ class _Counts:
         return np.exp(total - total.max())
 
 
-def pooled_habits(districts: list[Series], half_life: float) -> list[Habits]:
-    """Each district's habits, with its adjustment and its scale drawn towards the others'."""
+def pooled_habits(
+    districts: list[Series], half_life: float
+) -> tuple[list[Habits], dict[Prior, Array]]:
+    """Each district's habits, with its adjustment and its scale drawn towards the others'.
+
+    With them come the likelihoods of those two, by (district, point).
+    """
     grids = ADJUSTMENT.grid[:, None, None], COUNT_SCALE.grid[:, None]
     likelihoods = [_Counts(series, half_life, *grids).likelihood() for series in districts]
     margins = np.array([likelihood.sum(axis=2) for likelihood in likelihoods])
-    adjustments = ADJUSTMENT.given_others(margins @ COUNT_SCALE.alone)
-    scales = COUNT_SCALE.given_others(ADJUSTMENT.alone @ margins)
+    each = {ADJUSTMENT: margins @ COUNT_SCALE.alone, COUNT_SCALE: ADJUSTMENT.alone @ margins}
+    adjustments, scales = (prior.given_others(own) for prior, own in each.items())
     return [
         _draw(series, half_life, likelihoods[at] * np.outer(adjustments[at], scales[at])[..., None])
         for at, series in enumerate(districts)
-    ]
+    ], each
 
 
 def _log_chance(surprise: Array, scale: Array) -> Array:

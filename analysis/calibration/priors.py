@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import softmax
 
 from herders.abm.arrays.classes import Array
+from herders.analysis.calibration.sampling import Sampler
 
 LAST_YEAR_SEEN = 2008
 
@@ -39,6 +40,17 @@ class Prior:
 
         The common centre and the districts' spread around it are summed out on a grid.
         """
+        shapes, belief, evidence = self._centres(likelihoods)
+        return softmax(belief - evidence, axis=1) @ shapes
+
+    def common(self, likelihoods: Array, sampler: Sampler) -> Array:
+        """Draws of the common centre and spread, each as the log chances of the points."""
+        shapes, belief, _ = self._centres(likelihoods)
+        drawn = np.searchsorted(np.cumsum(softmax(belief)), sampler.uniform()[1:])
+        return np.log(shapes[drawn] + 1e-300)
+
+    def _centres(self, likelihoods: Array) -> tuple[Array, Array, Array]:
+        """By centre and spread: the points' chances, the log posterior, and districts' evidence."""
         steps = np.linspace(-3, 3, 25)
         centres = np.log(self.centre) + self.common_sd * steps[:, None, None]
         spreads = self.own_sd * np.array([0.7, 1, 1.4])[:, None]
@@ -46,8 +58,7 @@ class Prior:
         shapes = shapes.reshape(-1, self.points)
         scaled = likelihoods / likelihoods.max(axis=1, keepdims=True)
         evidence = np.log(scaled @ shapes.T + 1e-300)
-        others = np.repeat(-0.5 * steps**2, len(spreads)) + evidence.sum(axis=0) - evidence
-        return softmax(others, axis=1) @ shapes
+        return shapes, np.repeat(-0.5 * steps**2, len(spreads)) + evidence.sum(axis=0), evidence
 
 
 # Norwegian: the share of the gap to the usual herd that closes in a year, and the scale of the

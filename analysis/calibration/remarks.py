@@ -71,7 +71,7 @@ def thin_data(fit: DistrictFit, final_year: int, stated: list[str]) -> Iterator[
     counts, usual = np.exp(series.log_counts[-recent:]), fit.habits.usual_count[0]
     nearest = float(np.clip(usual, counts.min(), counts.max()))
     if abs(np.log(usual / nearest)) > np.log(_BEYOND):
-        since = series.counted_years[-recent]
+        since = series.counted_years[-recent:][0]
         yield Remark("far_from_counts", usual=usual, nearest=nearest, since=since)
 
 

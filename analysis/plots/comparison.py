@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -155,5 +156,34 @@ def land_costs(
     axes.set_xticks(range(len(shares)), [f"Winter's share {share:.0%}" for share in shares])
     axes.set_ylabel("Cost, million NOK")
     axes.grid(visible=False, axis="x")
+    legend_below(figure)
+    return figure
+
+
+def districts(parts: Mapping[str, Mapping[str, Any]]) -> Figure:
+    """Each district's change in `value`, with the part `through_range`, and in `income`."""
+    figure, (value, income) = new_figure(2, height=1.4 + 0.16 * len(parts), sharey=True)
+    rows = np.arange(len(parts))
+
+    def column(key: str, end: str = "difference") -> np.ndarray:
+        return np.array([getattr(own[key], end) for own in parts.values()]) / 1e6
+
+    winter = column("through_range")
+    rest = column("value") - winter
+    value.barh(rows, rest, color=style.SKY, label="Without the lichen")
+    start = np.where(rest * winter > 0, rest, 0.0)
+    value.barh(rows, winter, left=start, color=style.GREEN, label="Through the winter range")
+    income.barh(rows, column("income"), color=style.ORANGE)
+    titles = {"value": "Value, million NOK in all", "income": "Herders' income, million NOK a year"}
+    for axes, (key, title) in zip((value, income), titles.items(), strict=True):
+        axes.hlines(rows, column(key, "p10"), column(key, "p90"), color=BLACK, linewidth=0.9)
+        axes.plot(column(key), rows, "o", color=BLACK, markersize=3)
+        axes.axvline(0, color=BLACK, linewidth=0.8)
+        axes.set_title(title, loc="left", fontsize=11)
+        axes.grid(visible=False)
+    value.set_yticks(
+        rows, [literal(textwrap.shorten(n, 30, placeholder="…")) for n in parts], fontsize=8
+    )
+    value.set(ylim=(len(rows) - 0.4, -0.6), ylabel="District")
     legend_below(figure)
     return figure

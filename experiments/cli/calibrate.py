@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from herders.experiments.cli.options import RESULTS, Flags, takes
-from herders.experiments.cli.table_flags import File, reads_table, show_with_warnings
+from herders.experiments.cli.table_flags import AsRegion, File, reads_table, show_with_warnings
 
 commands = typer.Typer()
 
@@ -39,6 +39,7 @@ def calibrate(
             help="Policies in force in these years: presets, files or names, with commas.",
         ),
     ] = None,
+    region: AsRegion = False,
     example: Annotated[
         bool,
         typer.Option(
@@ -51,7 +52,6 @@ def calibrate(
     changes = flags.changes()
     from herders.experiments.jobs.calibrate.work import calibrate
 
-    job = partial(
-        calibrate, file, district=district, until=until, under=under, changes=changes, **reading
-    )
+    asked: dict[str, Any] = {"district": district, "until": until, "under": under, "region": region}
+    job = partial(calibrate, file, changes=changes, **asked, **reading)
     show_with_warnings(flags.run(job, "calibrate", file.name), flags.json)

@@ -19,6 +19,9 @@ def _flag(metavar: str, help: str) -> Any:
     return typer.Option(metavar=metavar, help=help)
 
 
+AsRegion = Annotated[
+    bool, typer.Option("--region", help="Take the districts as one region, with a 'range' column.")
+]
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A field table: CSV, Excel or ODS.")]
 _USUAL = "any of lynx, wolverine, bear, latitude and nao"
 Covariates = Annotated[

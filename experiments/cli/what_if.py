@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from herders.experiments.cli.options import BATCH, Flags, More, Ranges, ScenarioName, takes, varied
-from herders.experiments.cli.table_flags import reads_table
+from herders.experiments.cli.table_flags import AsRegion, reads_table
 from herders.inputs.errors import InputError
 
 commands = typer.Typer()
@@ -72,6 +72,7 @@ def brief(
             metavar="SHARES", help="What lost land costs, as in winter=0.15,summer=0.05,years=25."
         ),
     ] = None,
+    region: AsRegion = False,
     **reading: Any,
 ) -> None:
     """From a district's counts to a two-page brief on which policy helps, and how surely."""
@@ -79,7 +80,15 @@ def brief(
     from herders.experiments.jobs.brief.work import brief
 
     job = partial(
-        brief, file, district, variants or None, changes, under=under, lose=lose, **reading
+        brief,
+        file,
+        district,
+        variants or None,
+        changes,
+        under=under,
+        lose=lose,
+        region=region,
+        **reading,
     )
     flags.perform(
         job, "brief", file.name, *filter(None, [re.sub(r"\W+", "-", district or "")[:40]])

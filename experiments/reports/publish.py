@@ -16,6 +16,7 @@ READERS = {
     "equilibrium": "jobs.equilibrium:Equilibrium",
     "compare": "jobs.compare.work:Comparison",
     "brief": "jobs.brief.work:Brief",
+    "region_brief": "jobs.brief.region_findings:RegionBrief",
     "land_brief": "jobs.brief.land_findings:LandBrief",
     "monitoring": "jobs.monitoring:MonitoringStudy",
     "demo": "jobs.demo:Demo",

@@ -24,7 +24,8 @@ Account = dict[str, Any]
 def account(
     table: FieldTable, found: CalibratedDistrict, options: Iterable[Scenario] = ()
 ) -> Account:
-    typos = typos_in_words(table.data[table.data.district == found.name])
+    rows = table.data[table.data.district == found.name]  # none, if it is a region
+    typos = typos_in_words(rows) if len(rows) else []
     return {
         "name": found.name,
         "source": Path(table.source).name,
@@ -33,7 +34,8 @@ def account(
         "track_record_text": found.track_record_text,
         "assumed": found.assumed,
         "cautions": [*_cautions(table, found)],
-        "data_warnings": [text for text in table.warnings if not is_typo_warning(text)] + typos,
+        "data_warnings": [t for t in table.warnings if rows.empty or not is_typo_warning(t)]
+        + typos,
         "notes": found.notes,
         "out_of_depth": found.out_of_depth,
         "mixed_prices": mixed_prices(found.scenario, options),
@@ -80,6 +82,6 @@ def mixed_prices(base: Scenario, options: Iterable[Scenario]) -> str:
 
 def _cautions(table: FieldTable, found: CalibratedDistrict) -> Iterator[str]:
     yield from (text.replace(in_districts([found.name]), "") for text in found.cautions)
-    counted = table.data[table.data.district == found.name].dropna(subset="count").iloc[-1]
-    if not counted["count"]:
-        yield f"The count for {counted['year']} is 0. It was passed over: is there still a herd?"
+    counted = table.data[table.data.district == found.name].dropna(subset="count").tail(1)
+    for year in counted.year[counted["count"] == 0]:
+        yield f"The count for {year} is 0. It was passed over: is there still a herd?"

@@ -123,6 +123,7 @@ class Facts:
     settling: Settling = Settling(0.0)
     out_of_depth: Sequence[str] = ()  # why no verdict can be given
     worth_more_slaughtered: int = 0  # the futures in which the herd is
+    place: str = "district"  # or region
 
     @property
     def lead(self) -> Option:

@@ -51,7 +51,7 @@ def calibrate_district(
     """The scenario that `calibrate` writes for this district, with what is known of its worth."""
     name, known = find_district(district, table.data.district.unique()), Known(under, changes)
     districts = usable(table, name, None)
-    cuts = _cuts(districts[name])
+    cuts = cuts_of(districts[name])
     (found,) = known.calibrate(districts, [name], int(table.data.year.max()), table.source)
     tests = {}
     for done, cut in enumerate(cuts, 1):
@@ -59,7 +59,7 @@ def calibrate_district(
         for test in forecasts_from(table.data, cut, name, given=known.given):
             tests[cut] = errors(test)
     progress("Calibrating", len(cuts) + 1, len(cuts) + 1)
-    record, told = _track_record(tests, bool(known.by_hand))
+    record, told = track_record_of(tests, bool(known.by_hand))
     near = trial(found.fitted, HORIZON)
     beyond = out_of_depth(found.fit, near["harvest"] / max(near["count"], 1), [*tests.values()])
     rows = table.data[table.data.district == name]
@@ -78,14 +78,14 @@ def calibrate_district(
     )
 
 
-def _cuts(series: Series) -> list[int]:
+def cuts_of(series: Series) -> list[int]:
     """Years to forecast from, so far apart that no later year is scored twice."""
     earliest = int(series.counted_years[LEAST_COUNTS - 1])
     cuts = sorted(range(series.last_year - HORIZON, earliest - 1, -HORIZON)[:_MOST_CUTS])
     return cuts or ([earliest] if earliest < series.last_year else [])
 
 
-def _track_record(
+def track_record_of(
     tests: dict[int, pd.DataFrame], by_hand: bool
 ) -> tuple[dict[str, Any] | None, str]:
     """From the errors of the forecasts that were made in each year."""

@@ -19,6 +19,8 @@ class Calibration(Findings):
         found = dict(self.folder.read_json("calibration.json"))
         for district in found["districts"].values():
             district["scenario"] = str(self.folder.path / district["scenario"])
+        if "region" in found:
+            found["region"]["scenario"] = str(self.folder.path / found["region"]["scenario"])
         return found
 
     def page(self) -> Page:
@@ -49,6 +51,12 @@ class Calibration(Findings):
         return self.to_json().get("scores")
 
     def scenario(self, district: str | int | None = None) -> Scenario:
-        """A district's scenario. The name can be left out if there is only one."""
-        districts = self.to_json()["districts"]
+        """A district's scenario. The name can be left out if there is only one.
+
+        For a region, leaving it out gives the whole region's.
+        """
+        found = self.to_json()
+        if district is None and "region" in found:
+            return load_scenario(Path(found["region"]["scenario"]))
+        districts = found["districts"]
         return load_scenario(Path(districts[find_district(district, districts)]["scenario"]))

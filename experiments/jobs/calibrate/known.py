@@ -98,7 +98,7 @@ class Known:
     """The rules that a district lived `under`, and the analyst's `changes`, one dotted key each."""
 
     def __init__(self, under: Under = None, changes: Changes = None) -> None:
-        self.changes = _one_by_one(changes or {})
+        self.changes = one_by_one(changes or {})
         if any(key.startswith("uncertain") and subject_of(key) == AREA for key in self.changes):
             raise InputError(say(Remark("uncertain_area")))
         stated = self.of(Kind.FACT)
@@ -198,7 +198,7 @@ def _named(keys: Iterable[str], scenario: Scenario) -> list[str]:
     return [*dict.fromkeys(meaning_of(subject_of(key), scenario) for key in keys)]
 
 
-def _one_by_one(changes: Mapping[str, Any]) -> dict[str, Any]:
+def one_by_one(changes: Mapping[str, Any]) -> dict[str, Any]:
     """A dotted key for each value, in the order given, less those that a later one replaces."""
     words: dict[str, Any] = {}
     for word in changes.items():

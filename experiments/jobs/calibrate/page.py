@@ -7,6 +7,7 @@ import pandas as pd
 
 from herders.analysis.plots import calibration as plots
 from herders.analysis.tables.cells import ONE_SERIES
+from herders.experiments.jobs.calibrate.region import REGION_WORDS
 from herders.experiments.jobs.calibrate.sentences import WORDS, hindsight
 from herders.experiments.jobs.field_source import account_block
 from herders.experiments.reports.page import Block, Chart, Page, Table, Text
@@ -29,8 +30,10 @@ _EARLIER = Text(
 def calibration_page(found: Found, counts: Rows, forecasts: Rows) -> Page:
     districts, until, current = found["districts"], found["until"], "scores" in found
     blocks: list[Block] = [Text(warning, warning=True) for warning in found["warnings"]]
+    if region := found.get("region"):
+        blocks.insert(0, Text(REGION_WORDS.who(region), warning=True))
     if until is not None:
-        blocks.append(_scores(found))
+        blocks += [_scores(found), *([_totals(region)] if region else [])]
     caption = "The band holds 80% of the scenario's runs, and its line is their median." * current
     if len(districts) > plots.MOST_DISTRICTS:
         caption += f" These are the {plots.MOST_DISTRICTS} districts with the most counts."
@@ -46,7 +49,8 @@ def calibration_page(found: Found, counts: Rows, forecasts: Rows) -> Page:
                 lambda: plots.count_errors(forecasts(), until),
             )
         )
-    example = command_line(["herders", "run", next(iter(districts.values()))["scenario"]])
+    file = (region or next(iter(districts.values())))["scenario"]
+    example = command_line(["herders", "run", file])
     advice = [
         Text(WORDS.comparing(), title="Comparing policies", in_terminal=True),
         Text(WORDS.limits(), title="What the fit can tell", in_terminal=True),
@@ -57,9 +61,8 @@ def calibration_page(found: Found, counts: Rows, forecasts: Rows) -> Page:
         *(advice if current else [_EARLIER]),
         account_block(found["data"]),
     ]
-    finding = " ".join(
-        [_fitted(districts, found.get("by_hand", [])), *([] if until is None else _contest(found))]
-    )
+    wrote = REGION_WORDS.wrote(region) if region else _fitted(districts, found.get("by_hand", []))
+    finding = " ".join([wrote, *([] if until is None else _contest(found))])
     return Page("Scenarios calibrated to field data", finding, blocks)
 
 
@@ -125,6 +128,23 @@ def _scores(found: Found) -> Table:
         note = " ".join([note, *hindsight(found["until"])])
     header = ["Series", "Values", "Error", 'Error of "no change"', "Within the 80% range"]
     return Table(f"Forecasts from {found['until']}", header, rows, note)
+
+
+def _totals(region: Found) -> Table:
+    rows = [
+        [
+            name.strip("()").capitalize() if at == 0 else f"Range {name}",
+            _MEASURES[measure],
+            f"{score['error']:.3f}",
+            f"{score['error_no_change']:.3f}",
+            f"{round(score['coverage'] * score['forecasts'])} of {score['forecasts']}",
+        ]
+        for at, (name, scores) in enumerate(region["scores"].items())
+        for measure, score in scores.items()
+        if score["forecasts"]
+    ]
+    header = ["Total", "Series", "Error", 'Error of "no change"', "Within the 80% range"]
+    return Table("Forecasts of the totals", header, rows, REGION_WORDS.totals())
 
 
 def _districts(districts: Found) -> Table:

@@ -14,7 +14,7 @@ from herders.inputs.errors import InputError, suggest
 MOST_DISTRICTS, MOST_YEARS = 1_000, 500
 
 
-def find_district(district: str | int | None, names: Iterable[str]) -> str:
+def find_district(district: str | int | None, names: Iterable[str], flag: str = "") -> str:
     """The name as the table spells it. It can be left out if there is only one."""
     spelled = {name.casefold(): name for name in names}
     if district is None:
@@ -23,7 +23,7 @@ def find_district(district: str | int | None, names: Iterable[str]) -> str:
         return next(iter(spelled.values()))
     if (name := spelled.get(" ".join(str(district).split()).casefold())) is None:
         hint = suggest(str(district), spelled.values())
-        raise InputError(f"--district {district}: no such district; {hint}")
+        raise InputError(f"{flag or f'--district {district}'}: no such district; {hint}")
     return name
 
 

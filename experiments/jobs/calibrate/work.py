@@ -1,7 +1,7 @@
 """`calibrate`: a scenario for each district of a field table, and a test of its forecasts."""
 
 import re
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from herders.analysis.tables.table import FieldSource
 from herders.experiments.building import build_model
 from herders.experiments.jobs.calibrate.findings import Calibration
 from herders.experiments.jobs.calibrate.known import Calibrated, Known
+from herders.experiments.jobs.calibrate.region import RUNS, CalibratedRegion, require_whole
 from herders.experiments.jobs.calibrate.scenario_file import scenario_text
 from herders.experiments.jobs.calibrate.sentences import say_each
 from herders.experiments.jobs.calibrate.under import Under
@@ -26,8 +27,9 @@ from herders.experiments.progress import Progress, silent
 from herders.experiments.reports.publish import publish
 from herders.experiments.store.folder import Destination, ResultsFolder, claim_whole
 from herders.inputs.errors import InputError
+from herders.inputs.settings.fingerprint import digest
 
-_RUNS = 200  # of a scenario, for its forecast
+REGION_FILE = "region.toml"
 
 
 def calibrate(
@@ -37,6 +39,7 @@ def calibrate(
     until: int | None = None,
     under: Under = None,
     changes: Changes = None,
+    region: bool = False,
     out: Destination = None,
     csv: bool = False,
     progress: Progress = silent,
@@ -47,13 +50,19 @@ def calibrate(
     With `district`, only that one is reported, though all still inform the fit. With `until`,
     later years are kept out of the fit, and each scenario is run and scored on the next five.
     `under` names the policies that were in force, and `changes` state by dotted key what else is
-    known of each district, so the fit is made given them. Other keywords go to `read_field_table`.
+    known of each district, so the fit is made given them. With `region`, the districts are run
+    together on the winter ranges of a `range` column. Other keywords go to `read_field_table`.
     """
-    known = Known(under, changes)
+    require_whole(region, district=district)
+    known = Known(under, None if region else changes)
     table = as_field_table(source, None, reading)
     wanted = None if district is None else find_district(district, table.data.district.unique())
     series = usable(table, wanted, until)
     year = int(table.data.year.max() if until is None else until)
+    whole = CalibratedRegion(table, until, under, changes, progress) if region else None
+    if whole:
+        known, series, year = whole.known, whole.roll.members, until or whole.roll.year
+        table = replace(table, data=table.data[table.data.district.isin(series)])
     names = list(series) if wanted is None else [wanted]
     data = table.data[table.data.district.isin(names) & (table.data.year <= year + HORIZON)]
     if until is not None and not (data["count"][data.year > until] > 0).any():
@@ -65,14 +74,14 @@ def calibrate(
     if len(names) > 1:  # one district is fitted at once, and a refusal is then all that is shown
         progress("Calibrating", 0, len(names))
     calibrated, fans, past = {}, [], []
-    for name, own in zip(names, known.calibrate(series, names, year, table.source), strict=True):
+    each = known.calibrate(series, names, year, table.source)
+    for name, own in zip(
+        names, map(whole.districts.__getitem__, names) if whole else each, strict=True
+    ):
         calibrated[name], fit, rows = own, own.fit, data[data.district == name]
         start = fit.series.last_year if until is None else until
-        fans.append(
-            forecast(
-                build_model(own.scenario, worlds=_RUNS), fit.series, start, rows[rows.year > year]
-            )
-        )
+        model = whole.model_of(name, start) if whole else build_model(own.scenario, worlds=RUNS)
+        fans.append(forecast(model, fit.series, start, rows[rows.year > year]))
         past.append(_counts(fit, rows, fans[-1] if until is not None else fans[-1][:0]))
         progress("Calibrating", len(fans), len(names))
     forecasts, counts = pd.concat(fans, ignore_index=True), pd.concat(past, ignore_index=True)
@@ -82,8 +91,12 @@ def calibrate(
     terms = {key: calibrated[names[0]].scenario.table()[key] for key in ("policy", "economy")}
     if known.changes:
         asked["set"] = {key: str(value) for key, value in known.changes.items()}
+    if whole:
+        asked["region"] = digest(whole.text)
     with claim_whole(out, "calibrate", asked | {"under": terms}) as folder:
-        files = _save_scenarios(folder, calibrated, known)
+        files = _save_scenarios(
+            folder, calibrated, whole.knowing if whole else dict.fromkeys(names, known)
+        )
         districts = {
             name: {"scenario": files[name]}
             | _summary(calibrated[name], counted)
@@ -106,6 +119,10 @@ def calibrate(
             "data": account(table, notes),
             "warnings": [*say_each(remarks), *table.warnings],
         }
+        if whole:
+            folder.write_text(REGION_FILE, whole.text)
+            totals = {name: scores(errors(own)) for name, own in whole.totals(forecasts) if until}
+            found["region"] = whole.roll.to_json() | {"scenario": REGION_FILE, "scores": totals}
         folder.write_json("calibration.json", found)
         return publish(Calibration(folder), csv=csv)
 
@@ -135,7 +152,7 @@ def _counts(fit: DistrictFit, rows: pd.DataFrame, fans: pd.DataFrame) -> pd.Data
 
 
 def _save_scenarios(
-    folder: ResultsFolder, calibrated: dict[str, Calibrated], known: Known
+    folder: ResultsFolder, calibrated: dict[str, Calibrated], known: dict[str, Known]
 ) -> dict[str, str]:
     """Write each under a name that any file system takes. A lone one is also scenario.toml."""
     files: dict[str, str] = {}
@@ -144,7 +161,7 @@ def _save_scenarios(
         while f"scenarios/{stem}.toml" in files.values():
             stem += f"-{len(files) + 1}"
         files[district] = f"scenarios/{stem}.toml"
-        text = scenario_text(own, known)
+        text = scenario_text(own, known[district])
         folder.write_text(files[district], text)
         if len(calibrated) == 1:
             folder.write_text("scenario.toml", text)
