@@ -168,6 +168,7 @@ class Region(Scenario):
             on_range = routed(words_of({"ranges": ranges}), partial(_on_range, own.range))
             layer = layer_between(shared.changed(on_range), own)
             districts[name] = {INHERITS: False} | own.table() if layer is None else layer
+            districts[name] = ({"range": own.range} if own.range else {}) | districts[name]
         return {"ranges": ranges, "districts": districts}
 
     def changed(self, changes: Mapping[str, Any], source: str = "") -> Self:

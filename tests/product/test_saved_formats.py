@@ -29,7 +29,7 @@ def leaves(value, path=()):
 
 def test_the_current_format_has_a_fixture_of_every_kind():
     saved = {path.name for path in FOLDERS if path.parent.name == f"format-{FORMAT_VERSION}"}
-    assert saved == set(READERS) - {"lynx_cost"}  # which takes megabytes at its smallest
+    assert saved == {*READERS, "region"} - {"lynx_cost"}  # which takes megabytes at its smallest
 
 
 @pytest.mark.slow

@@ -93,9 +93,10 @@ class RegionBrief(Brief):
         lead, whole = facts.lead, self.part(facts.lead.name)
         parts = {name: self.part(lead.name, name) for name in self.districts}
         parts = dict(sorted(parts.items(), key=lambda item: -item[1].value.difference))
-        story = [say.herd(facts), say.money(facts), words.through(facts, whole)]
+        without = self.without_lichen.variants[lead.name][self.ranked_by]
+        rest = Effect(**{key: value * self.tens_of_km2 for key, value in without.items()})
+        story = [say.herd(facts), say.money(facts), words.through(facts, whole.through_range, rest)]
         later = [REGION_WORDS.later_counts(roll)] if roll["later_counts"] else []
-        cautions = [*later, words.unsuited(roll), *about["cautions"], *about["data_warnings"]]
         shown = {name: vars(own) for name, own in parts.items()}
         blocks: list[Block] = [
             *self.failure_blocks(),
@@ -105,11 +106,15 @@ class RegionBrief(Brief):
             outlook_chart(self),
             options_table(facts, marks),
             Text(say.notes(facts), in_terminal=True),
+            payers_table(facts, self.by_size("herd")[BASE].mean().to_dict(), marks),
             Text(words.gainers(facts, parts, self.caps), "District by district", in_terminal=True),
             Chart("districts", "", words.chart(facts), partial(plots.districts, shown)),
-            self._districts_table(parts | {"Whole region": whole}),
-            Text(say.warnings(facts, cautions), warning=True),
-            payers_table(facts, self.by_size("herd")[BASE].mean().to_dict(), marks),
+            self._districts_table(parts | {"All together": whole}),
+            Text(say.warnings(facts, [*later, words.unsuited(roll)]), warning=True),
+            Text(
+                " ".join(about["cautions"]), "What is thin or odd in the records", in_terminal=True
+            ),
+            Text(" ".join(about["data_warnings"]), in_terminal=True),
             Text("" if facts.out_of_depth else say.settle(facts), "What would settle it"),
             Text(words.record(about), "How well the model did on this region's past"),
             assumed_table(about),
@@ -137,6 +142,12 @@ class RegionBrief(Brief):
             row += [f"{roll['counts'].get(name, roll['count']):,.0f}", cell(own.count)]
             row += [cell(own.value, 1e-6, 2), " to ".join(dict.fromkeys(ends))]
             rows.append([*row, cell(own.through_range, 1e-6, 2), cell(own.income, 1e-3)])
-        header = ["District", "Winter range", "Last count", "Reindeer", "Value, million NOK"]
+        header = [
+            "District",
+            "Winter range",
+            "Last count",
+            "Change in reindeer",
+            "Value, million NOK",
+        ]
         header += ["In eight futures of ten", "Through the range", "Income, thousand NOK a year"]
         return Table("", header, rows, words.table(self.facts, roll))

@@ -14,7 +14,7 @@ import numpy as np
 
 from herders.abm.scenario.loading import Changes, lay_over
 from herders.abm.scenario.relative import is_relative
-from herders.abm.scenario.scenario import Scenario
+from herders.abm.scenario.scenario import REGIONAL, Scenario
 from herders.analysis.calibration import priors
 from herders.analysis.calibration.districts import district_scenario
 from herders.analysis.calibration.fitting import DistrictFit, fit_districts
@@ -101,6 +101,8 @@ class Known:
         self.changes = one_by_one(changes or {})
         if any(key.startswith("uncertain") and subject_of(key) == AREA for key in self.changes):
             raise InputError(say(Remark("uncertain_area")))
+        for key in (key for key in self.changes if lies_in(subject_of(key), *REGIONAL)):
+            raise InputError(f"{key}: is a key of a region; add --region, or leave it out")
         stated = self.of(Kind.FACT)
         ruled = lived_under(lay_over(usual_values(), stated), under)
         self.under, known = list(ruled.policy), lay_over(ruled, self.of(Kind.RULE))

@@ -179,8 +179,9 @@ class CalibratedRegion:
         return pd.concat(fans, ignore_index=True)
 
     def totals(self, forecasts: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-        """Those forecasts for the region's total, and for its members' on each range."""
+        """Those forecasts for the region's total, and for its members' on each shared range."""
         ranges = {name: own["districts"] for name, own in self.roll.to_json()["ranges"].items()}
+        ranges = {name: names for name, names in ranges.items() if names[1:]}
         for name, names in ({WHOLE_REGION: [*self.roll.members]} | ranges).items():
             yield name, total_forecast(name, self.model, forecasts[forecasts.district.isin(names)])
 
