@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from herders.abm.policies import POLICIES
-from herders.abm.scenario.scenario import Scenario
+from herders.abm.scenario.scenario import REGIONAL, Scenario
 from herders.inputs.errors import InputError, suggest
-from herders.inputs.settings.keys import nest
+from herders.inputs.settings.keys import nest, split_key
 from herders.inputs.settings.toml import parse_toml, read_toml
 from herders.inputs.ties import read_edges
 
@@ -56,6 +56,8 @@ def lay_over(
 def scenario_from_text(text: str, source: str) -> Scenario:
     """A scenario from text that is not trusted. It may name presets, but no file."""
     table = parse_toml(text, source)
+    if any(split_key(key)[0] in REGIONAL for key in table):  # before the work of reading many
+        raise InputError(f"{source}: is a region of districts, and only one pasture is taken here")
     base = table.pop("base", None)
     if base is not None and (not isinstance(base, str) or base not in presets()):
         raise InputError(f"{source}: base: must be a preset here; {suggest(str(base), presets())}")

@@ -14,6 +14,7 @@ from herders.abm.model import PastureModel
 from herders.abm.money.terms import NO_LIMIT
 from herders.abm.repeatable import require_repeatable
 from herders.abm.scenario.choices import Turn, as_choices
+from herders.abm.scenario.region import one_pasture
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.strategies.autumn import Autumn
 from herders.experiments.building import worlds_of
@@ -49,7 +50,7 @@ class Game:
     """
 
     def __init__(self, scenario: Scenario, turns: Sequence[Turn] = (), replicate: int = 0) -> None:
-        require_repeatable(scenario, thorough=False)
+        require_repeatable(one_pasture(scenario, "the game"), thorough=False)
         self.scenario, self.turns = scenario, list[Turn]()
         self._stated: dict[int, Scenario] = {}
         self.model = PastureModel(worlds_of([scenario], [replicate]), per_herder=True)

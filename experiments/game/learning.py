@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from herders.abm.scenario.loading import Changes, ScenarioLike, load_scenario
+from herders.abm.scenario.region import one_pasture
 from herders.inputs.errors import require
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ def parallel_env(
     An action is the calf, female and male slaughter rates, and the reward is the year's income in
     NOK. `reset(seed=S)` is replicate 0 of seed S, and each `reset()` after it is the next one.
     """
-    loaded = load_scenario(scenario, changes)
+    loaded = one_pasture(load_scenario(scenario, changes), "a learning environment")
     require("pettingzoo", "learn")
     from herders.experiments.game.environments import ManySeats
 

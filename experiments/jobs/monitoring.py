@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from herders.abm.policies.predators import ILLEGAL_KILLING
 from herders.abm.scenario.loading import Changes, load_scenario
+from herders.abm.scenario.region import one_pasture
 from herders.analysis.differences import direction
 from herders.analysis.metrics import Metric
 from herders.analysis.plots.paths import side_by_side
@@ -157,6 +158,7 @@ def monitoring(
     """Try each rule on the `commons` under each error, and hunt lynx on ever older counts."""
     study = study_preset("monitoring")
     base = load_for_study(load_scenario("commons", study["set"]), changes)
+    one_pasture(base, "this experiment")
     variants = {
         _crossed(rule, error): study["rules"][rule] | study["errors"][error]
         for rule, error in product(study["rules"], study["errors"])

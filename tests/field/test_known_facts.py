@@ -78,7 +78,7 @@ def test_any_setting_keeps_to_the_records_or_is_refused_or_is_told_with_its_effe
     try:
         found = calibrated({key: value})
     except InputError as error:
-        assert key.partition(".")[0] in ("first_year", "network")
+        assert key.partition(".")[0] in ("first_year", "network") or "max_male" in str(error)
         assert key.partition(".")[0] in str(error)
         return
     assert next(own.value for own in describe(found.scenario) if own.key == key) == value

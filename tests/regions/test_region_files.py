@@ -106,6 +106,8 @@ def test_bad_input_is_refused(changes, message):
         lambda: herders.demo({"districts.a": {}}),
         lambda: herders.experiment("recovery", {"districts.a": {}}),
         lambda: herders.live_view("region"),
+        lambda: herders.parallel_env("region"),
+        lambda: herders.experiment("monitoring", {"districts.a": {}}),
     ],
 )
 def test_a_command_for_one_pasture_says_so(command):

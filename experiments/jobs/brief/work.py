@@ -148,7 +148,9 @@ def _options(base: Scenario, past: pd.DataFrame, variants: Variants | None) -> d
     if isinstance(base, Region) and options.get("trial") == "trial":
         del options["trial"]  # its threshold is worked out for one district
         if variants:
-            raise InputError("trial: is for one district; for a region, --try a policy.trial_cap")
+            raise InputError(
+                "trial: is for one district; for a region, give a trial_cap with --try"
+            )
     scaled = menu.scaled(base, past, [own for own in options.values() if isinstance(own, str)])
     for name, own in options.items():
         if isinstance(own, str):
