@@ -8,12 +8,14 @@ from typing import Any
 from herders.abm.policies import POLICIES
 from herders.abm.scenario.scenario import REGIONAL, Scenario
 from herders.inputs.errors import InputError, suggest
+from herders.inputs.files.text import MEGABYTE, read_text
 from herders.inputs.settings.keys import nest, split_key
-from herders.inputs.settings.toml import parse_toml, read_toml
+from herders.inputs.settings.toml import parse_toml
 from herders.inputs.ties import read_edges
 
 PRESET_FOLDER = Path(__file__).with_name("presets")
 MAX_BASES = 20
+_MOST_FOR_A_REGION = 10 * MEGABYTE  # a calibrated district takes 20 kB
 
 log = logging.getLogger("herders")
 
@@ -90,7 +92,8 @@ def _load(path: Path, chain: tuple[Path, ...], below: Scenario | None = None) ->
         raise InputError(f"{chain[-1]}: base: loops back on itself ({loop}); remove one base")
     if len(chain) > MAX_BASES:
         raise InputError(f"{chain[0]}: base: more than {MAX_BASES} files in a chain; merge some")
-    table = read_toml(path)
+    text = read_text(path, _MOST_FOR_A_REGION)
+    table = parse_toml(text if "[districts" in text else read_text(path), str(path))
     base = table.pop("base", None)
     if base is not None:
         if not isinstance(base, str):

@@ -38,6 +38,11 @@ def test_a_region_reads_the_same_once_saved(seed, tmp_path):
     assert herders.load_scenario(file) == region == from_table(region.table())
 
 
+def test_a_regions_file_may_be_larger_than_a_pastures(tmp_path):
+    (file := tmp_path / "large.toml").write_text("#" * 2_000_000 + "\n[districts.a]")
+    assert [*herders.load_scenario(file).districts] == ["a"]
+
+
 def test_the_last_word_holds():
     def capacities(region, year=1):
         return [own.in_year(year).pasture.capacity for own in region.districts.values()]
