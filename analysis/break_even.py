@@ -13,7 +13,7 @@ from herders.abm.nature.biology import DensityDependence
 from herders.abm.parameters.nature import Biology, WeatherSettings
 from herders.analysis.differences import LEAST_WORLDS, ROUNDING
 
-LEAST_SIDE = 0.1  # of the futures, on either side of a break-even
+LEAST_SIDE = 0.15  # of the futures, on either side of a break-even
 LEAST_GAP = 0.2  # between the two sides, in the share of futures in which the option pays
 FALSE_ALARMS = 0.005
 

@@ -61,6 +61,8 @@ def in_one_line(error: BaseException) -> str:
     frames = traceback.extract_tb(error.__traceback__)
     hers = [frame for frame in frames if not any(mark in frame.filename for mark in ours)]
     place = f" ({Path(hers[-1].filename).name}, line {hers[-1].lineno})" if hers else ""
+    if "frozen_instance" in str(error):
+        return f"its settings cannot be changed{place}; keep what it must remember in its memory"
     return f"{type(error).__name__}: {' '.join(str(error).split())}{place}"
 
 

@@ -24,7 +24,7 @@ class Spring(Settings):
 class PastureSettings(Settings):
     area_km2: float = setting(2440.0, "Area of the pasture", "km²", ge=0.1, le=1e6)
     capacity: float = setting(
-        100.0, "Density at which body condition is halved", DENSITY, assumed=True, ge=0.1, le=10_000
+        100.0, "Density at which body condition is halved", DENSITY, assumed=True, ge=0.1, le=1e6
     )
     steepness: float = setting(
         3.0, "How sharply condition falls around the capacity", assumed=True, ge=0.1, le=20

@@ -158,8 +158,8 @@ class TrialCap(Cap, name="trial_cap"):
         return Terms(spring_limit=np.where(situation.memory.get("kept", True), limit, NO_LIMIT))
 
     def observed(self, memory: Mapping[str, Any]) -> dict[str, Quantity]:
-        kept = memory.get("kept", True)
-        return {"cap": np.where(kept, self.animals, np.nan), "cap_lifted": 1.0 - kept}
+        kept, lifted = memory.get("kept", True), 1.0 - memory.get("kept", np.nan)
+        return {"cap": np.where(kept, self.animals, np.nan), "cap_lifted": lifted}
 
     def steady(self, settings: Parameters) -> Policy | None:
         """There is one only where the trial can end in just one way."""

@@ -71,6 +71,11 @@ def conditions(where: Where) -> list[Condition]:
     found: dict[str, Condition] = {}
     for pair in pairs:
         heading, value = (str(text).strip() for text in pair)
+        if heading.endswith(("!", "<", ">")):
+            raise InputError(
+                f"--where {heading}={value}: it can only keep rows that equal a value; name each "
+                "value to keep, or use --leave-out for a district"
+            )
         if not heading or not value:
             raise InputError(f"--where {heading}: write it as COLUMN=VALUE, as in county=Troms")
         found.setdefault(heading.casefold(), Condition(heading, [])).values.append(value)

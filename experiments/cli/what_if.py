@@ -67,7 +67,7 @@ def brief(
         ),
     ] = None,
     lose: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(
             metavar="SHARES", help="What lost land costs, as in winter=0.15,summer=0.05,years=25."
         ),
@@ -86,7 +86,7 @@ def brief(
         variants or None,
         changes,
         under=under,
-        lose=lose,
+        lose=",".join(lose) if lose else None,
         region=region,
         **reading,
     )

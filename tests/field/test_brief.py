@@ -251,3 +251,11 @@ def test_the_payment_for_lost_land_makes_herders_whole(table):
 def test_a_loss_that_makes_no_sense_is_refused(lose, message):
     with pytest.raises(herders.InputError, match=f"--lose.*{message}"):
         herders.brief("example", lose=lose)
+
+
+def test_shrinking_is_priced_the_same_for_any_length_of_run_and_beside_the_cap_alone(cli):
+    flags = "--lose", "winter=0.15,years=12", "--lose", "feed_cost=0", "--set", "replicates=20"
+    short, usual = (cli.json("brief", "example", *flags, "--set", f"years={n}") for n in (6, 20))
+    assert short["caps"] == usual["caps"] and short["loss"]["winter"] == 0.15
+    assert short["cap_alone"] == pytest.approx(usual["cap_alone"], rel=0.05)
+    assert abs(usual["by_winter_share"]["1"]["feed"]["lump_sum"]) < 1000  # free feed undoes it

@@ -141,6 +141,9 @@ def test_lost_land_is_told_as_a_range_with_what_it_leaves_out():
         0.15, 0, 25, costs, [None] * 4, [0] * 4, 2025, range(2040, 2045), 5966, 0.03, 1350, 200
     )
     headline = land_findings.say.headline(told)
-    assert "15% of the winter land for 25 years costs them between 2 and 17 million NOK" in headline
+    assert (
+        "15% of the winter land for 25 years is expected to cost them between 2 and 17 million NOK"
+        in headline
+    )
     assert "right to a culture" in land_findings.say.not_counted(told)
     assert "feed" not in land_findings.say.headline(replace(told, winter=0, summer=0.1))

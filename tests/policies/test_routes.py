@@ -140,7 +140,7 @@ def test_two_ways_to_pay_for_predators_can_be_set_at_one_budget():
     assert herders.run("commons", small | found.best).metrics["public_cost"] == pytest.approx(
         budget, rel=1e-4
     )
-    assert not found.warnings and found.page().finding.startswith("For a public cost of")
+    assert not found.warnings and found.page().finding.startswith("To bring public cost to")
     with pytest.raises(herders.HerdersError, match="only goes from 0 to"):
         herders.tune("commons", vary, small, match="public_cost=-5")
 
@@ -156,3 +156,10 @@ def test_the_monitoring_experiment_sets_each_error_against_none():
     assert lost["Counts are 20% too low"]["difference"] == pytest.approx(share)
     assert lost["Weights err by 3 kg"]["difference"] == 0  # this rule reads no weight
     assert "Illegal killing" in found.html()
+
+
+def test_a_variant_is_named_by_what_differs_even_if_a_policys_words_omit_that():
+    hunted = EXACT | {"predators.lynx.population": {}, "policy.predator_quota.goal": 20}
+    found = herders.compare("finnmark", {"late": "policy.predator_quota.delay=4"}, hunted)
+    assert found.descriptions["late"].endswith(": 4 years")
+    assert "12.0 lynx family groups" in herders.run("finnmark", hunted).page().finding

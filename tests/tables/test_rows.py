@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+import herders
 from herders import InputError, read_field_table
 
 RANGES = pd.DataFrame(
@@ -157,3 +158,9 @@ def test_totals_are_decided_once_after_the_join(inputs):
 def test_names_that_nearly_agree_get_a_warning(read, one, other, alike):
     table = read(f"district,year,count\n{one},2011,500\n{one},2012,510\n{other},2013,520\n")
     assert [f"'{one}' and '{other}'" in warning for warning in table.warnings] == [True] * alike
+
+
+@pytest.mark.parametrize("condition", ["owner!=SUM", "year>=2015", "year<=2015"])
+def test_where_never_takes_a_comparison_for_equality(condition, root):
+    with pytest.raises(herders.InputError, match="only keep rows that equal"):
+        herders.read_field_table(root / "tests/tables/inputs/sum_rows.csv", where=[condition])

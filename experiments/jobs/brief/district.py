@@ -41,6 +41,7 @@ def account(
         "mixed_prices": mixed_prices(found.scenario, options),
         "made_up": table.digest == read_field_table(EXAMPLE_TABLE).digest,
         "titled": [],
+        "other_districts": table.data.district.nunique() - 1,
     }
 
 

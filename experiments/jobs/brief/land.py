@@ -6,6 +6,7 @@ can tell it. With κ = ln(ceiling / L), the lichen's effect is σ = e / (1 + κ�
 
 import math
 from collections.abc import Mapping
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from herders.experiments.building import worlds_of
 from herders.experiments.jobs.brief import menu
 from herders.experiments.jobs.brief.district import DISTRICT_FILE, Account
 from herders.experiments.jobs.brief.land_findings import (
+    CAP_ALONE,
     ICED_HERDS_FILE,
     ICING_YEAR,
     NO_LOSS,
@@ -38,7 +40,7 @@ from herders.inputs.settings.keys import nest
 from herders.inputs.settings.schema import Settings, check, setting
 
 _CAPS = np.geomspace(0.02, 2, 24)  # of the last count, among which the one to shrink to is sought
-_SEARCH_FUTURES = 100
+_SEARCH_FUTURES, _SEARCH_YEARS = 100, 30  # the latter at most, however long the run
 
 
 class Loss(Settings):
@@ -46,11 +48,17 @@ class Loss(Settings):
     summer: float = setting(0.0, "Share of the summer land", ge=0, lt=1)
     years: int | None = setting(None, "How long it is lost; by default for good", ge=1, le=999)
 
+    feed_cost: float = setting(menu.FEED_COST, "One animal's winter", "NOK", ge=0, le=1e6)
+
     @classmethod
     def read(cls, given: str | Mapping[str, float], variants: Variants | None) -> "Loss":
         if variants:
             raise InputError(
                 "--lose: that brief has its own three options; leave out --with and --try"
+            )
+        if isinstance(given, str) and ("%" in given or not all("=" in p for p in given.split(","))):
+            raise InputError(
+                f"--lose {given}: write shares from 0 to 1, as in winter=0.15,years=25"
             )
         loss = check(cls, parse_try(given) if isinstance(given, str) else nest(given), "--lose")
         if not (loss.winter or loss.summer):
@@ -86,7 +94,8 @@ def land_brief(
         )
     if any(type(policy).land(policy) for policy in base.policy.values()):
         raise InputError(
-            "--lose: land is already lost or feed bought in today's rules; use compare"
+            "--lose: today's rules cannot have lost land or feeding as well; give the price of "
+            "feed as --lose winter=0.15,feed_cost=900, or use compare"
         )
     base = base.changed({"years": min(max(loss.years or base.years, ICING_YEAR), base.years)})
     pastures = [base.changed({"lichen.effect": lichen_effect(e, lichen)}) for e in WINTER_SHARES]
@@ -97,19 +106,16 @@ def land_brief(
         lost = pasture.changed(loss.changes())
         caps.append(_restoring_cap(pasture, lost, loss))
         progress("Seeking the smaller herd", len(caps), len(pastures))
-        shrunk = (
-            lost if caps[-1] is None else lost.changed(menu.held_at(caps[-1], base, loss.until))
-        )
-        fed = lost.changed(menu.fed(loss.winter, loss.until))
-        for way, scenario in zip((NO_LOSS, *WAYS), (pasture, lost, shrunk, fed), strict=True):
-            for iced in (False, True):
-                ice = {"events": [{"year": ICING_YEAR, "icing": True}]} if iced else {}
-                labels = {"winter_share": share, "way": way, "iced": iced}
-                families.append(
-                    Family(scenario.changed(ice), labels=labels, points=(len(families),))
-                )
+        held = {} if caps[-1] is None else menu.held_at(caps[-1], base, loss.until)
+        fed = lost.changed(menu.fed(loss.winter, loss.feed_cost, loss.until))
+        ways = dict(zip((NO_LOSS, *WAYS), (pasture, lost, lost.changed(held), fed), strict=True))
+        for way, iced in (*product(ways, (False, True)), (CAP_ALONE, False)):
+            scenario = ways.get(way) or pasture.changed(held)
+            ice = {"events": [{"year": ICING_YEAR, "icing": True}]} if iced else {}
+            labels = {"winter_share": share, "way": way, "iced": iced}
+            families.append(Family(scenario.changed(ice), labels=labels, points=(len(families),)))
     batch = Batch(lambda: families, len(families), range(base.replicates), list(base.herders))
-    asked = {**asked, "loss": loss.table(), "caps": caps, "feed_cost": menu.FEED_COST}
+    asked = {**asked, "loss": loss.table(), "caps": caps}
     with running(LandBrief.KIND, base, asked, district["name"], out, pool, progress) as runner:
         runner.run(batch)
         runner.folder.write_json(DISTRICT_FILE, district)
@@ -126,7 +132,7 @@ def _restoring_cap(pasture: Scenario, lost: Scenario, loss: Loss) -> float | Non
     """
 
     def weights(points: list[Scenario]) -> Array:
-        years = max(min(loss.years or pasture.years, pasture.years), 2)
+        years = max(min(loss.years or _SEARCH_YEARS, _SEARCH_YEARS), 2)
         return _mean_years(points, years)["calf_weight"][1:].mean(axis=0)
 
     (usual,), (kept,) = weights([pasture]), weights([lost])

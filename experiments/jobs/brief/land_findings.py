@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from herders.abm.parameters.economy import Economy
 from herders.abm.parameters.measures import long_run_years
 from herders.analysis.differences import direction, summary
 from herders.analysis.plots import comparison as plots
 from herders.experiments.batches.results import Simulated
-from herders.experiments.jobs.brief.district import Account, read_account, told_in_json
+from herders.experiments.jobs.brief.district import PRICES_OF, Account, read_account, told_in_json
 from herders.experiments.jobs.brief.page import assumed_table, record, title
 from herders.experiments.reports.page import UNCLEAR, Block, Chart, Page, Table, Text
 from herders.experiments.reports.units import period, rounded
@@ -21,7 +22,7 @@ from herders.inputs.words import number
 
 WINTER_SHARES = (0.25, 0.5, 0.75, 1.0)
 WAYS = {"keep": "Keep the herd", "shrink": "Shrink the herd", "feed": "Feed"}
-NO_LOSS = "none"
+NO_LOSS, CAP_ALONE = "none", "cap alone"
 ICING_YEAR = 5
 ICED_HERDS_FILE = "iced_herds.json"  # the mean count after that year, at each point
 
@@ -58,6 +59,7 @@ class LandFacts:
     feed_cost: float
     futures: int
     out_of_depth: Sequence[str] = ()
+    cap_alone: Sequence[float] = (0.0,) * len(WINTER_SHARES)  # what shrinking costs with no loss
 
     @property
     def ways(self) -> list[str]:
@@ -114,9 +116,13 @@ class LandBrief(Simulated):
             late_years=range(first, first + years)[-long_run_years(years) :],
             last_count=last["count"],
             discount_rate=rate,
-            feed_cost=asked["feed_cost"],
+            feed_cost=loss["feed_cost"],
             futures=settings["replicates"],
             out_of_depth=self.district["out_of_depth"],
+            cap_alone=[
+                (income[share, NO_LOSS, False] - income[share, CAP_ALONE, False]).mean()
+                for share in WINTER_SHARES
+            ],
         )
 
     @property
@@ -132,6 +138,7 @@ class LandBrief(Simulated):
             "loss": self.folder.asked["loss"],
             "by_winter_share": self.by_winter_share,
             "caps": dict(zip(self.by_winter_share, self.facts.caps, strict=True)),
+            "cap_alone": dict(zip(self.by_winter_share, self.facts.cap_alone, strict=True)),
             "district": told_in_json(self.district, self.settings),
             "resumed": self.resumed,
             "failures": self.failures,
@@ -141,6 +148,10 @@ class LandBrief(Simulated):
         facts, district = self.facts, self.district
         warned = " ".join([*district["cautions"], *district["data_warnings"]])
         assumed = [row for row in district["assumed"] if row[0].lower() != "lichen"]
+        assumed.append(["Lichen", "steady under the usual herd; it matters as winter's share says"])
+        assumed.append(["Feed", f"{number(facts.feed_cost)} NOK for one animal's whole winter"])
+        old = self.settings["economy"]["meat_price"] == Economy().meat_price
+        prices = district["mixed_prices"] or (say.old_prices(PRICES_OF) if old else "")
         bars = {WAYS[way]: [asdict(cost) for cost in facts.costs[way]] for way in facts.ways}
         blocks: list[Block] = [
             *self.failure_blocks(),
@@ -152,7 +163,7 @@ class LandBrief(Simulated):
             Chart("land", "", say.caption(facts), partial(plots.land_costs, bars, WINTER_SHARES)),
             *land_tables(facts)[1:],
             Text(record(district), "How well the model did on this district's past"),
-            assumed_table(district | {"assumed": assumed}),
+            assumed_table(district | {"assumed": assumed, "mixed_prices": prices}),
         ]
         return Page(
             title(district, "What lost land costs"), say.headline(facts), blocks, handout=True
@@ -168,8 +179,12 @@ def land_tables(facts: LandFacts) -> list[Table]:
     def in_nok(amount: float) -> str:
         return rounded(round(amount, -3))
 
-    payments = rows(": once", lambda cost: in_nok(cost.lump_sum))
-    payments += rows(": or each year", lambda cost: in_nok(cost.yearly))
+    def marked(amount: float, cost: Cost) -> str:
+        return in_nok(amount) + ("?" if cost.p10 < 0 < cost.p90 else "")
+
+    payments = rows(": once", lambda cost: marked(cost.lump_sum, cost))
+    payments.insert(2, ["… of which the cap alone, with no loss", *map(in_nok, facts.cap_alone)])
+    payments += rows(": or each year", lambda cost: marked(cost.yearly, cost))
     herd = rows(": reindeer", lambda cost: rounded(round(cost.count), signed=True))
     herd += rows(": calf weight, kg", lambda cost: rounded(round(cost.calf_weight, 1), signed=True))
     herd.append(

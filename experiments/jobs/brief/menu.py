@@ -96,8 +96,8 @@ def losing(lost: Mapping[str, float], until: int | None) -> dict[str, Any]:
     return {"policy.land_loss": {**lost, "until_year": until}}
 
 
-def fed(share: float, until: int | None) -> dict[str, Any]:
-    return {"policy.feeding": {"share": share, "until_year": until}}
+def fed(share: float, cost: float, until: int | None) -> dict[str, Any]:
+    return {"policy.feeding": {"share": share, "cost": cost, "until_year": until}}
 
 
 def offered(in_force: Collection[str]) -> dict[str, str]:

@@ -90,7 +90,8 @@ def _notes(outlook: Outlook, name: str) -> Iterator[str]:
         yield "is valued without the predators' own worth, or the cost of controlling them."
     for column, means in about.outcomes.items():
         times = outlook.paths(outlook.point(name), [column])[column].iloc[-1].mean() * futures
-        yield f"ends with {means} in {times:,.0f} of the {futures:,} futures."
+        if not np.isnan(times):  # or it is not yet decided
+            yield f"ends with {means} in {times:,.0f} of the {futures:,} futures."
 
 
 def _story(outlook: Outlook, options: Sequence[Option]) -> Story:

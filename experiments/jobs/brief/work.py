@@ -50,7 +50,7 @@ from herders.inputs.settings.keys import in_order
 
 EXAMPLE, EXAMPLE_DISTRICT = "example", "Vidde"
 RUN = {"years": 20, "replicates": 400}
-LAND_RUN = {"replicates": 200}  # as each is run in 32 ways
+LAND_RUN = {"replicates": 200}  # as each is run in 36 ways
 LEAST_FUTURES = 20
 # With another of these, an option's figures could not be set against today's.
 _SHARED = ("seed", "first_year", "stochastic", "pasture.area_km2", "economy.discount_rate")

@@ -44,7 +44,14 @@ def assumed(found: Calibrated, changes: Mapping[str, Any]) -> Iterator[tuple[str
             remark = Remark("fixed")
         else:
             ((_, shown),) = settings_in_words({subject: value}, scenario)
-            remark = Remark("stated", value=shown, factor=factor, given=kind_of(key) is Kind.FACT)
+            given = kind_of(key) is Kind.FACT
+            remark = Remark(
+                "stated",
+                value=shown,
+                factor=factor,
+                given=given,
+                groups=given and key.endswith("_groups"),
+            )
         yield meaning_of(subject, scenario), say(remark)
 
 

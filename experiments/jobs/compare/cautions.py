@@ -42,7 +42,7 @@ def misleading(paired: Paired, name: str) -> Iterator[str]:
         own, usual = herds[name].mean(axis=None) * after, herds[BASE].mean(axis=None) * before
         if abs(own - usual) > _OTHER_HERD * usual > 0:
             change = f"{abs(own / usual - 1):.0%} {'more' if own > usual else 'fewer'}"
-            yield f"starts with {change} animals, which nobody buys or sells."
+            yield f"starts with {change} animals in spring, which nobody buys or sells."
 
 
 def without_total(paired: Paired) -> list[str]:

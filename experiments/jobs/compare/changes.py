@@ -203,19 +203,27 @@ def _phrases_in_any_year(base: Scenario, own: Scenario, scaled: Container[str]) 
 def _phrases(
     base: Scenario, own: Scenario, changes: Values, scaled: Container[str] = ()
 ) -> list[str]:
-    phrases = []
+    phrases, retuned = [], []
     for name in own.policy | base.policy:
         if name not in own.policy:
             phrases.append(f"an end to the {name.replace('_', ' ')}")
+        elif name in base.policy and policy_in_words(name, own) == policy_in_words(name, base):
+            retuned.append(name)  # in keys that its words leave out, if at all
         elif own.policy[name] != base.policy.get(name):
             now = f", in place of {policy_in_words(name, base)}" if name in base.policy else ""
             phrases.append(policy_in_words(name, own) + now)
+    phrases += [name.replace("_", " ") for name in own.nature if name not in base.nature]
+    phrases += [f"no {name.replace('_', ' ')}" for name in base.nature if name not in own.nature]
     told = {"policy", "events", "uncertain"}
     for table, words in {"agreement": "an agreement on quotas", "lichen": "a lichen stock"}.items():
         if bool(getattr(own, table)) != bool(getattr(base, table)):
             told.add(table)
             phrases.append(words if getattr(own, table) else f"no {words.partition(' ')[2]}")
-    values = {key: value for key, value in changes.items() if split_key(key)[0] not in told}
+    values = {
+        key: value
+        for key, value in changes.items()
+        if (path := split_key(key))[0] not in told or (path[0] == "policy" and path[1] in retuned)
+    }
     values = {k: v for k, v in values.items() if v is not None} | {
         key: value_at(own, key)
         for key in base.uncertain

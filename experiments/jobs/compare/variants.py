@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from herders.abm.nature.process import PROCESSES
 from herders.abm.policies import POLICIES
 from herders.abm.scenario.loading import lay_over, presets
 from herders.abm.scenario.scenario import Scenario
@@ -101,13 +102,17 @@ def _lay_over(base: Scenario, variant: Variant) -> Scenario:
         return lay_over(base, parse_try(variant))
     if variant in POLICIES.classes:  # at its defaults, whatever the base has of it
         return base.changed({"policy": {variant: False}}).changed({"policy": {variant: {}}})
+    if variant in PROCESSES.classes:
+        return base.changed({"nature": {variant: {}}})
     require_known(variant)
     return lay_over(base, variant)
 
 
 def require_known(variant: str, others: Iterable[str] = ()) -> None:
     """Refuse a bare name that stands for nothing, and suggest what it may have meant."""
-    known = [*others, *POLICIES.classes, *presets()]
+    known = [*others, *POLICIES.classes, *PROCESSES.classes, *presets()]
+    if variant not in known and (ended := variant.removeprefix("no_")) in POLICIES.classes:
+        raise InputError(f"{variant}: that policy is not in force; in a brief, add --under {ended}")
     if variant.isidentifier() and variant not in known and not _is_file(variant):
         hint = suggest(variant, [*known, *(file.name for file in Path().glob("*.toml"))])
         raise InputError(f"{variant:.200}: no such file or preset or policy; {hint}")

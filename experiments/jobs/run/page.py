@@ -1,6 +1,6 @@
 """A run in words, tables and figures. `found` is its JSON, and `theory` that of `equilibrium`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
@@ -9,6 +9,7 @@ import pandas as pd
 
 from herders.abm.arrays.classes import HERD
 from herders.abm.parameters.measures import DENSITY, long_run_years
+from herders.abm.parameters.nature import SPECIES
 from herders.analysis.metrics import METRICS, Metric
 from herders.analysis.plots import paths as plots
 from herders.experiments.batches.results import MOST_WORLDS_DRAWN, Simulated, premise
@@ -40,7 +41,12 @@ def page(run: Simulated, found: Json, theory: Json) -> Page:
         *_doubt(found),
         premise(units),
     ]
-    finding = _finding(run.settings, found, theory, units)
+    finding = " ".join(
+        [
+            _finding(run.settings, found, theory, units),
+            *_breeding(run, found["metrics"].get("below_goal")),
+        ]
+    )
     return Page(f"Herders on a shared pasture: {run.name}", finding, blocks)
 
 
@@ -73,6 +79,16 @@ def _finding(settings: Json, found: Json, theory: Json, units: Units) -> str:
     if collapsed := means["collapse"]:
         sentences.append(f"Density fell below the collapse floor in {collapsed:.1%} of the runs.")
     return " ".join(filter(None, sentences))
+
+
+def _breeding(run: Simulated, below: float | None) -> Iterator[str]:
+    """Where each species that breeds ends up."""
+    for species in (name for name in SPECIES if f"{name}_shot" in run.yearly_columns):
+        if "districts" not in run.settings:
+            groups = run.paths(0, [species])[species].tail(long_run_years(run.settings["years"]))
+            yield f"There are then {groups.mean(axis=None):.1f} {species} family groups."
+    if below:
+        yield f"The hunted predators are under their goal in {below:.0%} of the years."
 
 
 def _against_theory(settings: Json, found: Json, theory: Json, units: Units) -> str:

@@ -18,6 +18,7 @@ from herders.experiments.reports.page import Block, Chart, Page, Table, Text
 from herders.experiments.store import parts
 from herders.experiments.store.folder import ResultsFolder
 from herders.inputs.settings.keys import merge, nest
+from herders.inputs.words import listed
 
 _MOST_LINES, _MOST_ROWS, _MOST_ROWS_PRINTED = 6, 150, 30
 _SPREAD = "Means, with one standard deviation of the runs either side."
@@ -156,6 +157,8 @@ def _finding(summary: Summary, table: pd.DataFrame) -> str:
                 f"{metric.heading} goes from {low}, at {_place(table, means.idxmin())}, "
                 f"to {high}, at {_place(table, means.idxmax())}."
             )
+    if others := [key for key in summary.axes if key not in table.index.names]:
+        sentences.append(f"These are means over every value of {listed(others)}.")
     return " ".join(sentences)
 
 
@@ -170,7 +173,7 @@ def _table(summary: Summary, table: pd.DataFrame) -> Table:
         for row in shown.to_dict("records")
     ]
     header = [*keys, *(METRICS[name].heading for name in summary.metrics), "Runs"]
-    note = "A long or sampled axis, if any, is pooled at the nearest level. runs.parquet has all."
+    note = "Where a key has many values, near ones share a row. runs.parquet has every run."
     return Table("Means", header, rows, note, in_terminal=len(rows) <= _MOST_ROWS_PRINTED)
 
 

@@ -22,7 +22,7 @@ def tuning_page(search: Searched) -> Page:
     )
     if search.target is not None:
         finding = (
-            f"For a {goal.label.lower()} of {goal.format(search.target)} ({goal.unit}), set "
+            f"To bring {goal.label.lower()} to {goal.format(search.target)} ({goal.unit}), set "
             f"{settings}. That gives {goal.format(search.in_search[search.goal])} in the search, "
             f"and {goal.format(search.value)} on fresh replicates."
         )
