@@ -163,8 +163,12 @@ def regions() -> None:
         works = [run("lichen", {k: own[k] for k in ("pasture", "herders")}) for own in layers]
         return lambda: sum(work() for work in works)
 
-    works = {"few": run("lichen", region(4)), "many": run("lichen", region(40))}
-    seconds = least(works | {"few apart": apart(4), "many apart": apart(40)}, 3)
+    def tenfold(work: Timed) -> Timed:
+        """So that it meets as much of the machine's noise as the large one."""
+        return lambda: sum(work() for _ in range(10)) / 10
+
+    works = {"few": tenfold(run("lichen", region(4))), "many": run("lichen", region(40))}
+    seconds = least(works | {"few apart": tenfold(apart(4)), "many apart": apart(40)}, 3)
     print("Time of a region's run, with its theory, 200 replicates of 100 years")
     show("4 districts, over those run apart", seconds["few"] / seconds["few apart"], "at most 1.2")
     show("40 districts, likewise", seconds["many"] / seconds["many apart"], "at most 1.2")
