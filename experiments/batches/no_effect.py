@@ -176,6 +176,10 @@ def _reasons(path: KeyPath, given: _Given) -> Iterator[tuple[Any, str]]:
         "those follow the scenario's own. Set accustomed.meat_price or accustomed.cost_per_animal.",
     )
     yield path == ("pasture", "collapse_density"), "It only decides what counts as a collapse."
+    yield (
+        path == ("weather", "shared"),
+        "It is between the districts of a region, and there are none.",
+    )
     iced = given("weather", "icing_probability") != 0 or any(e.get("icing") for e in given.events)
     yield (
         path == ("weather", "icing_severity") and not iced,
