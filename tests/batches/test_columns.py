@@ -21,7 +21,7 @@ def test_a_run_tells_its_lichen_and_calendar_years():
     assert run.long_run["lichen"] == pytest.approx(run.years.query("year > 6")["lichen"].mean())
     page = run.page()
     assert f"{run.long_run['lichen']:,.0f} kg a hectare, against 320 at the start" in page.finding
-    assert "years 2020 to 2021" in page.blocks[0].note
+    assert "quarter, 2020 to 2021" in page.blocks[0].note
     assert run.paths()["lichen"].index.tolist() == [*range(2014, 2022)]
 
     plain = herders.run("commons", SMALL)

@@ -74,6 +74,11 @@ def test_each_kind_of_finding(options, start):
     assert headline.startswith(start) and " ." not in headline and "  " not in headline
 
 
+def test_a_loss_that_outlasts_the_years_shown_is_in_the_headline():
+    told = facts(replace(SAFE, herders_in_all=effect(-254e6)))
+    assert "Over all years to come, the herders lose 250 million NOK." in say.headline(told)
+
+
 def test_thirty_futures_are_never_told_as_a_hundred():
     told = facts(option("A", 2e6, 29, futures=30))
     assert "in 29 of 30 simulated futures" in say.headline(told)

@@ -25,7 +25,7 @@ def account(
     table: FieldTable, found: CalibratedDistrict, options: Iterable[Scenario] = ()
 ) -> Account:
     rows = table.data[table.data.district == found.name]  # none, if it is a region
-    typos = typos_in_words(rows) if len(rows) else []
+    typos = typos_in_words(rows) if len(rows) else [*_districts_with_typos(table)]
     return {
         "name": found.name,
         "source": Path(table.source).name,
@@ -34,8 +34,7 @@ def account(
         "track_record_text": found.track_record_text,
         "assumed": found.assumed,
         "cautions": [*_cautions(table, found)],
-        "data_warnings": [t for t in table.warnings if rows.empty or not is_typo_warning(t)]
-        + typos,
+        "data_warnings": [text for text in table.warnings if not is_typo_warning(text)] + typos,
         "notes": found.notes,
         "out_of_depth": found.out_of_depth,
         "mixed_prices": mixed_prices(found.scenario, options),
@@ -43,6 +42,15 @@ def account(
         "titled": [],
         "other_districts": table.data.district.nunique() - 1,
     }
+
+
+def _districts_with_typos(table: FieldTable) -> Iterator[str]:
+    districts = table.data.groupby("district", sort=False)
+    if names := [str(name) for name, rows in districts if typos_in_words(rows)]:
+        yield (
+            f"Some figures{in_districts(names)} are far from those of the nearest years, and "
+            "perhaps mistyped. They were not corrected. The command field-table lists them."
+        )
 
 
 def read_account(folder: ResultsFolder) -> Account:

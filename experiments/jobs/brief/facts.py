@@ -54,6 +54,7 @@ class Option:
     meat: Effect = NO_EFFECT  # kilos a year
     herders: Effect = NO_EFFECT  # what they all take home, in NOK a year over the years shown
     state: Effect = NO_EFFECT  # what it pays, likewise
+    herders_in_all: Effect = NO_EFFECT  # over all years to come, as the value is
     by_size: Mapping[str, Effect] = field(default_factory=dict)  # none if other herders are left
     misleading: Sequence[str] = ()  # what the finding must say of it
     notes: Sequence[str] = ()  # likewise, further down

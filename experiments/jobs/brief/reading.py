@@ -54,6 +54,7 @@ def _option(outlook: Outlook, name: str) -> Option:
     futures = len(outlook.scores)
     same_herders = outlook.herder_count(name) == outlook.herder_count(BASE)
     sizes = outlook.gains_by_size[name] if same_herders else {}
+    for_ever = outlook.variants[name].get("total_income", {})  # which format 2 lacks
     return Option(
         name,
         outlook.letters[name],
@@ -68,6 +69,7 @@ def _option(outlook: Outlook, name: str) -> Option:
         meat=Effect(**outlook.change(name, "meat")),
         herders=Effect(**outlook.whole_district(name, "present_income")),
         state=Effect(**outlook.whole_district(name, "public_cost")),
+        herders_in_all=Effect(**{key: x * outlook.tens_of_km2 for key, x in for_ever.items()}),
         by_size={size: Effect(**outlook.a_year(gain)) for size, gain in sizes.items()},
         misleading=[*cautions.misleading(outlook, name)],
         notes=[*_notes(outlook, name)],
