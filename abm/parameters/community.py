@@ -40,7 +40,7 @@ class Network(Settings):
 class Agreement(Settings):
     fine: float = setting(
         600.0,
-        "Fine on each animal above quota if all neighbours enforce it",
+        "Fine on each animal above quota; it is less where only some neighbours enforce it",
         "NOK a year",
         assumed=True,
         ge=0,

@@ -8,7 +8,11 @@ class Economy(Settings):
     meat_price: float = setting(53.7, "Price of meat", "NOK per kg", ge=0, le=1e6)
     cost_per_animal: float = setting(97.3, "Cost of keeping an animal", "NOK a year", ge=0, le=1e6)
     cost_curvature: float = setting(
-        0.0, "Each animal costs half this times the density more", "NOK a year", ge=0, le=1e4
+        0.0,
+        "Crowding's cost; each costs half this times the density more",
+        "NOK a year",
+        ge=0,
+        le=1e4,
     )
     discount_rate: float = setting(0.03, "Discount rate", "per year", assumed=True, ge=0, le=1)
 

@@ -30,10 +30,10 @@ class PastureSettings(Settings):
         3.0, "How sharply condition falls around the capacity", assumed=True, ge=0.1, le=20
     )
     initial_density: float | None = setting(
-        70.0, "Density in the first summer, with 29 females to 17 males", DENSITY, ge=0, le=10_000
+        70.0, "Density in the first summer; with 29 females to 17 males", DENSITY, ge=0, le=10_000
     )
     initial_spring: Spring | None = setting(
-        None, "Adults in the first spring, in place of initial_density", DENSITY
+        None, "Adults in the first spring; in place of initial_density", DENSITY
     )
     collapse_density: float = setting(
         10.0, "A density below this counts as a collapse", DENSITY, assumed=True, ge=0, le=10_000
@@ -83,10 +83,12 @@ class Population(Settings):
     growth: float = setting(
         1.2, "Family groups next year for each one left after the hunt", gt=0, le=3
     )
-    variation: float = setting(0.08, "Coefficient of variation of that growth", ge=0, le=3)
+    variation: float = setting(
+        0.08, "How much that growth differs between years; its coefficient of variation", ge=0, le=3
+    )
     ceiling: float | None = setting(
         None,
-        "Room for territories; by default twice family_groups",
+        "Room for territories; by default twice the usual number of family groups",
         "groups",
         assumed=True,
         ge=0,
@@ -103,24 +105,24 @@ class Population(Settings):
 
 class Species(Settings):
     family_groups: float = setting(
-        6.0, "Managed level that abundance wanders around", "groups", assumed=True, ge=0, le=1e5
+        6.0, "Usual number; the managed level", "family groups", assumed=True, ge=0, le=1e5
     )
     reference_groups: float = setting(
-        6.0, "Level at which predators.rate holds", "groups", assumed=True, ge=0.001, le=1e5
+        6.0, "Number that makes the usual kills", "groups", assumed=True, ge=0.001, le=1e5
     )
     share: Shares = setting(
         Shares(calf=0.285, female=0.47, male=0.47),
-        "Part of the kills at the reference levels, relative to the other species",
+        "Part of the usual kills; relative to the other species, at the reference levels",
         assumed=True,
     )
     variation: float = setting(
-        0.3, "Coefficient of variation of abundance", assumed=True, ge=0, le=3
+        0.3, "Swings in their number; the coefficient of variation", assumed=True, ge=0, le=3
     )
     persistence: float = setting(
-        0.5, "Correlation of log abundance from year to year", assumed=True, ge=0, le=1
+        0.5, "Likeness to last year's number; the log's correlation", assumed=True, ge=0, le=1
     )
     population: Population | None = setting(
-        None, "Makes the family groups a stock that breeds, in place of that wandering"
+        None, "They breed and can be hunted; the groups are then a stock, and do not wander"
     )
 
 
@@ -130,7 +132,7 @@ class Predators(Settings):
     )
     pressure: float = setting(1.0, "Predators and their kills, times the usual level", ge=0, le=100)
     exposure_variation: float = setting(
-        0.2, "Coefficient of variation of kill rates between herds", assumed=True, ge=0, le=3
+        0.2, "How unevenly herds are hit; the coefficient of variation", assumed=True, ge=0, le=3
     )
     before_winter: bool = setting(False, "Predators take their share before the winter does")
     lynx: Species = Species()
@@ -148,56 +150,91 @@ class Predators(Settings):
 
 class LichenSettings(Settings):
     ceiling: float = setting(
-        6400.0, "The stock of an ungrazed pasture", "kg/ha", assumed=True, ge=1, le=1e5
+        6400.0, "Lichen on an ungrazed pasture", "kg/ha", assumed=True, ge=1, le=1e5
     )
     regrowth: float = setting(
         0.04,
-        "Share of the log gap to its steady state that closes",
+        "How fast the lichen changes; the share of the log gap to its steady state that closes",
         "per year",
         assumed=True,
         ge=1e-4,
         le=1,
     )
     halving_density: float = setting(
-        14.0, "Winter animals that halve the steady stock", DENSITY, assumed=True, ge=0.01, le=1e5
+        14.0, "Winter animals that halve the lichen", DENSITY, assumed=True, ge=0.01, le=1e5
     )
     reference: float = setting(
-        320.0, "The stock at which pasture.capacity holds", "kg/ha", assumed=True, ge=1, le=1e5
+        320.0, "Usual lichen; at which pasture.capacity holds", "kg/ha", assumed=True, ge=1, le=1e5
     )
-    effect: float = setting(0.2, "Elasticity of capacity to the stock", assumed=True, ge=0, le=2)
+    effect: float = setting(
+        0.2,
+        "How much the lichen matters to the herds; the elasticity of capacity to the stock",
+        assumed=True,
+        slider=(0, 0.5),
+        ge=0,
+        le=2,
+    )
     initial: float | None = setting(
-        None, "The first summer's stock; by default the reference", "kg/ha", ge=0.01, le=1e5
+        None, "Lichen in the first summer; by default the usual", "kg/ha", ge=0.01, le=1e5
     )
 
 
 class WeatherSettings(Settings):
     variation: float = setting(
-        0.0, "Summers: standard deviation of the log-odds of condition", ge=0, le=5
+        0.0,
+        "How much summers differ; the standard deviation of the log-odds of condition",
+        slider=(0, 1),
+        ge=0,
+        le=5,
     )
-    persistence: float = setting(0.0, "Correlation of one summer with the next", ge=0, le=1)
+    persistence: float = setting(
+        0.0, "How much a summer resembles the last; their correlation", ge=0, le=1
+    )
     calving_variation: float = setting(
-        0.0, "Standard deviation of the log-odds of calving", ge=0, le=5
+        0.0,
+        "How much calving differs between years; the standard deviation of its log-odds",
+        slider=(0, 1),
+        ge=0,
+        le=5,
     )
     winter_variation: float = setting(
-        0.0, "Coefficient of variation of the hazard of winter death", ge=0, le=5
+        0.0,
+        "How much winters differ; the coefficient of variation of the hazard of death",
+        slider=(0, 1),
+        ge=0,
+        le=5,
     )
     shared: float = setting(
-        0.3, "In a region: correlation of each shock between two districts", ge=0, le=1
+        0.3, "How alike a region's districts' weather is; the correlation of each shock", ge=0, le=1
     )
     icing_probability: float = setting(0.0, "Chance of an icing winter", "per year", ge=0, le=1)
     icing_severity: float = setting(
-        1.5, "Under ice, survival is as at this many times the density", assumed=True, ge=1, le=10
+        1.5,
+        "How hard an icing winter is; survival is as at this many times the density",
+        assumed=True,
+        ge=1,
+        le=10,
     )
 
 
 class Monitoring(Settings):
-    count_error: float = setting(0.0, "Coefficient of variation of the reindeer count", ge=0, le=3)
+    count_error: float = setting(
+        0.0,
+        "Typical error in the reindeer count; its coefficient of variation",
+        "share",
+        ge=0,
+        le=3,
+    )
     count_bias: float = setting(0.0, "Share by which the reindeer count is too high", gt=-1, le=10)
     weight_error: float = setting(
-        0.0, "Standard deviation of the measured mean calf weight", "kg", ge=0, le=100
+        0.0, "Typical error in the mean calf weight; its standard deviation", "kg", ge=0, le=100
     )
     predator_error: float = setting(
-        0.0, "Coefficient of variation of the count of family groups", ge=0, le=3
+        0.0,
+        "Typical error in the count of predators; its coefficient of variation",
+        "share",
+        ge=0,
+        le=3,
     )
     predator_bias: float = setting(
         0.0, "Share by which the count of family groups is too high", gt=-1, le=10

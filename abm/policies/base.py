@@ -31,7 +31,20 @@ class PolicyTraits:
     columns: tuple[str, ...] = ()  # those that `observed` gives
     outcomes: Mapping[str, str] = field(default_factory=dict)  # a 0 or 1 column → what 1 means
     rates_of: Mapping[float, int] = field(default_factory=dict)  # a national rate → its year
+    shown_first: bool = False  # among the app's policies, as a classic answer to the commons
     leaves_out: str = ""  # a sentence that must go with any figure for it
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    """A smaller herd that might suit a pasture, for a policy to scale its first values to."""
+
+    settings: Parameters
+    density: float | None  # None for a real place, whose herd is told by its count
+    count: float
+    calf_weight: float
+    tax_in_summer: float  # NOK an animal, which alone would lead herders towards that herd
+    tax_in_winter: float
 
 
 class Policy(Settings):
@@ -122,6 +135,19 @@ class Policy(Settings):
         """What it does, as a phrase for reports. Without one, they use its name."""
         return None
 
+    def short_name(self) -> str | None:
+        """What to call it, where its own name would mislead."""
+        return None
+
+    @classmethod
+    def first_values(cls, benchmark: Benchmark) -> dict[str, Any]:
+        """The keys at which the app offers it, where the defaults are missing or do nothing."""
+        return {}
+
+    def needed_tables(self) -> list[str]:
+        """The dotted keys of tables that the app switches on with it."""
+        return []
+
     def most_animals(self, tens_of_km2: float) -> float:
         """The most animals that it could leave on a pasture of this size."""
         return math.inf
@@ -133,3 +159,8 @@ POLICIES: Registry[Policy] = Registry(
     "production_premium winter_tax",
 )
 Policies = Annotated[dict[str, Policy], BeforeValidator(POLICIES.build_each)]
+
+
+def called(name: str, policy: Policy) -> str:
+    """What the policy under that name is called in a sentence, after "the"."""
+    return type(policy).short_name(policy) or name.replace("_", " ")

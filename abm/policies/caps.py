@@ -11,11 +11,12 @@ from herders.abm.arrays.classes import Array, Quantity, clip, ratio
 from herders.abm.money.terms import NO_LIMIT, Terms
 from herders.abm.parameters.measures import DENSITY
 from herders.abm.parameters.tables import Parameters
-from herders.abm.policies.base import Policy, PolicyTraits
+from herders.abm.policies.base import Benchmark, Policy, PolicyTraits
 from herders.abm.policies.situation import Situation, Survey
 from herders.inputs.settings.schema import KeyProblem, setting
 from herders.inputs.words import number, percent
 
+PHASE_YEARS = 3  # in which a real herd is usually brought down to a cap, assumed
 _NEVER_REACHED = {"": "The herds probably never reach the cap."}
 
 
@@ -85,18 +86,19 @@ class Cap(Policy):
 
 
 class HerdCap(Cap, name="herd_cap"):
-    """The highest expected summer density, or spring count, enforced by extra slaughter."""
+    """A highest number of reindeer, which is enforced by extra slaughter."""
 
     traits = PolicyTraits(
         if_idle=_NEVER_REACHED,
+        shown_first=True,
         replaced={"density": "animals"},
         restarted_by=("density", "animals", "phase_years", "obeyed"),
         in_animals="animals",
     )
 
-    density: float = setting(47.0, "The cap", DENSITY, assumed=True, ge=0, le=10_000)
+    density: float = setting(47.0, "The cap in summer", DENSITY, assumed=True, ge=0, le=10_000)
     animals: float | None = setting(
-        None, "In place of density: the whole pasture's expected spring count", ge=0, le=1e10
+        None, "The cap in reindeer; the expected spring count, in place of density", ge=0, le=1e10
     )
     phase_years: int = setting(1, "Equal steps in which the cut is made", "years", ge=1, le=1000)
 
@@ -108,6 +110,12 @@ class HerdCap(Cap, name="herd_cap"):
         return Terms(
             limit=self._limit(situation, herds, level, self.density, area, self.phase_years)
         )
+
+    @classmethod
+    def first_values(cls, benchmark: Benchmark) -> dict[str, Any]:
+        if benchmark.density is None:
+            return {"animals": benchmark.count, "phase_years": PHASE_YEARS}
+        return {"density": benchmark.density}
 
     def most_animals(self, tens_of_km2: float) -> float:
         cap = self.density * tens_of_km2 if self.animals is None else self.animals
@@ -130,7 +138,9 @@ class TrialCap(Cap, name="trial_cap"):
         outcomes={"cap_lifted": "the cap lifted"},
     )
 
-    animals: float = setting(..., "The whole pasture's expected spring count", ge=0, le=1e10)
+    animals: float = setting(
+        ..., "The cap in reindeer; the whole pasture's expected spring count", ge=0, le=1e10
+    )
     phase_years: int = setting(1, "Equal steps in which the cut is made", "years", ge=1, le=1000)
     trial_years: int = setting(8, "Length of the trial", "years", assumed=True, ge=2, le=1000)
     keep_if_weight: float = setting(
@@ -167,6 +177,10 @@ class TrialCap(Cap, name="trial_cap"):
             return super().steady(settings)
         out_of_reach = self.keep_if_weight > settings.biology.max_weight.calf
         return Policy() if out_of_reach and not settings.monitoring.weight_error else None
+
+    @classmethod
+    def first_values(cls, benchmark: Benchmark) -> dict[str, Any]:
+        return {"animals": benchmark.count, "keep_if_weight": benchmark.calf_weight // 0.5 / 2}
 
     def in_words(self) -> str:
         cap = self._described(f"a trial cap of {number(self.animals)} reindeer", self.phase_years)

@@ -1,9 +1,11 @@
 """Land that is taken from the herds, and feed that is bought in its place."""
 
+from typing import Any
+
 from herders.abm.money.terms import Terms
 from herders.abm.nature.land import Land
 from herders.abm.parameters.tables import Parameters
-from herders.abm.policies.base import Policy, PolicyTraits
+from herders.abm.policies.base import Benchmark, Policy, PolicyTraits
 from herders.abm.policies.situation import Situation
 from herders.inputs.settings.schema import KeyProblem, setting
 from herders.inputs.words import percent
@@ -33,6 +35,10 @@ class LandLoss(Policy, name="land_loss"):
             )
             raise KeyProblem("summer", problem)
 
+    @classmethod
+    def first_values(cls, benchmark: Benchmark) -> dict[str, Any]:
+        return {"summer": 0.15, "winter": 0.15 if benchmark.settings.lichen else 0.0}
+
     def land(self) -> Land:
         return Land(self.summer, self.winter)
 
@@ -49,7 +55,7 @@ class Feeding(Policy, name="feeding"):
 
     share: float = setting(0.0, "Share of the winter's food that is bought in", ge=0, lt=1)
     ice_share: float = setting(
-        0.0, "Share that is bought in an icing winter, which it softens as much", ge=0, le=1
+        0.0, "Share that is bought in an icing winter; it softens that winter as much", ge=0, le=1
     )
     cost: float = setting(
         1350.0, "Feed for one animal's whole winter", "NOK", assumed=True, ge=0, le=1e6
@@ -60,6 +66,10 @@ class Feeding(Policy, name="feeding"):
         if self.share and settings.lichen is None:
             raise KeyProblem("share", _NEEDS_LICHEN)
 
+    @classmethod
+    def first_values(cls, benchmark: Benchmark) -> dict[str, Any]:
+        return {"share": 0.2 if benchmark.settings.lichen else 0.0, "ice_share": 0.5}
+
     def land(self) -> Land:
         return Land(fed=self.share, fed_on_ice=self.ice_share, feed_price=self.cost)
 
@@ -69,7 +79,9 @@ class Feeding(Policy, name="feeding"):
 
     def in_words(self) -> str:
         words = [f"buying {percent(self.share)} of the winter's food"]
-        if self.ice_share > self.share:
+        if self.ice_share and not self.share:
+            words = [f"buying {percent(self.ice_share)} of the food in icing winters"]
+        elif self.ice_share > self.share:
             words.append(f"{percent(self.ice_share)} in icing winters")
         if self.state_share:
             words.append(f"with {percent(self.state_share)} paid by the state")

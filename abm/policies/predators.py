@@ -1,14 +1,14 @@
 """Paying for predators or for their kills, and managing their numbers."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
 from herders.abm.arrays.classes import ByClass, Quantity, clip, ratio
 from herders.abm.money.terms import Terms
 from herders.abm.parameters.nature import SPECIES
 from herders.abm.parameters.per_class import Amounts
 from herders.abm.parameters.tables import Parameters
-from herders.abm.policies.base import Policy, PolicyTraits
+from herders.abm.policies.base import Benchmark, Policy, PolicyTraits
 from herders.abm.policies.situation import Situation
 from herders.inputs.settings.schema import KeyProblem, setting
 from herders.inputs.words import number
@@ -76,15 +76,20 @@ class PredatorControl(Policy, name="predator_control"):
 
     traits = PolicyTraits(on_predators=True)
 
-    lynx: float = setting(1.0, "Multiplies the managed level of lynx", ge=0, le=100)
-    wolverine: float = setting(1.0, "Multiplies the managed level of wolverine", ge=0, le=100)
-    eagle: float = setting(1.0, "Multiplies the managed level of eagles", ge=0, le=100)
+    lynx: float = setting(1.0, "Lynx, times their usual number", ge=0, le=100)
+    wolverine: float = setting(1.0, "Wolverine, times their usual number", ge=0, le=100)
+    eagle: float = setting(1.0, "Eagles, times their usual number", ge=0, le=100)
 
     def require_suitable(self, settings: Parameters) -> None:
         for species in SPECIES:
             if getattr(self, species) != 1 and getattr(settings.predators, species).population:
                 problem = "breeds in this scenario, so its level cannot be set"
                 raise KeyProblem(species, f"{problem}; hunt it with [policy.predator_quota]")
+
+    @classmethod
+    def first_values(cls, benchmark: Benchmark) -> dict[str, Any]:
+        predators = benchmark.settings.predators
+        return {name: 0.5 for name in SPECIES if not getattr(predators, name).population}
 
     def predator_factor(self, species: str) -> Quantity:
         return getattr(self, species)
@@ -101,7 +106,7 @@ class PredatorQuota(Policy, name="predator_quota"):
     traits = PolicyTraits(on_predators=True, columns=("below_goal",), leaves_out=ILLEGAL_KILLING)
 
     species: Literal["lynx", "wolverine", "eagle"] = setting("lynx", "The species that is hunted")
-    goal: float = setting(..., "The number that the hunt aims for", "groups", gt=0, le=1e6)
+    goal: float = setting(..., "The number that the hunt aims for", "family groups", gt=0, le=1e6)
     slope: float = setting(
         0.19, "Extra share shot, for a count that is twice the goal", ge=0, le=100
     )
@@ -114,6 +119,13 @@ class PredatorQuota(Policy, name="predator_quota"):
             raise KeyProblem(
                 "species", f"{self.species} does not breed in this scenario; add {table}"
             )
+
+    @classmethod
+    def first_values(cls, benchmark: Benchmark) -> dict[str, Any]:
+        return {"goal": float(f"{benchmark.settings.predators.lynx.family_groups or 1:.2g}")}
+
+    def needed_tables(self) -> list[str]:
+        return [f"predators.{self.species}.population"]
 
     def hunt(self, species: str, counts: Sequence[Quantity], growth: Quantity) -> Quantity:
         """shot = C·clip(1 − 1/growth + slope·(C/goal − 1), 0, most), for the count C."""

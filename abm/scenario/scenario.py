@@ -44,19 +44,21 @@ REGIONAL = ("ranges", "districts")  # the tables that make a scenario a region
 class Scenario(Settings):
     """A checked, unchangeable scenario. `changed` gives a copy with other values."""
 
-    years: int = setting(100, "Length of a run", "years", ge=1, le=MAX_YEARS)
+    years: int = setting(100, "Length of a run", "years", slider=(10, 400), ge=1, le=MAX_YEARS)
     first_year: int | None = setting(
-        None, "Calendar year of year 1. Any year key this high is a calendar year", ge=1, le=9999
+        None, "Calendar year of year 1; any year key this high is a calendar year", ge=1, le=9999
     )
     replicates: int = setting(200, "Runs that differ only by chance", ge=1, le=MAX_REPLICATES)
-    seed: int = setting(1, "Decides every random draw", ge=0, le=10**12)
-    stochastic: bool = setting(True, "If false, animals are fractions and nature takes its mean")
+    seed: int = setting(1, "Seed; it decides every random draw", ge=0, le=10**12)
+    stochastic: bool = setting(
+        True, "Chance plays a part; if not, animals are fractions and nature takes its mean"
+    )
     sampler: Literal["rejection", "inversion"] = setting(
-        "rejection", "How binomial draws are made: exactly, or quicker and nearly so"
+        "rejection", "How births and deaths are drawn; exactly, or quicker and nearly so"
     )
     pasture: PastureSettings = PastureSettings()
     lichen: LichenSettings | None = setting(
-        None, "A stock of winter forage, which sets the capacity"
+        None, "Lichen that wears down and grows back; this winter forage sets the capacity"
     )
     biology: Biology = Biology()
     economy: Economy = Economy()

@@ -33,13 +33,15 @@ class Strategy(Settings):
 
     traits: ClassVar[StrategyTraits] = StrategyTraits(watches_neighbours=True)
 
-    count: int = setting(20, "Number of herders; 0 removes the group", ge=0, le=MAX_HERDERS)
+    count: int = setting(
+        20, "Number of herders; 0 removes the group", slider=(1, 100), ge=0, le=MAX_HERDERS
+    )
     strategy: str = setting(..., "The rule by which they choose slaughter rates")
     herd_size: float = setting(
         1.0, "Each one's starting herd, relative to other groups' herders", gt=0, le=1e6
     )
     herd_spread: float = setting(
-        0.0, "Inequality of starting herds: the standard deviation of log size", ge=0, le=3
+        0.0, "Inequality of starting herds; the standard deviation of log size", ge=0, le=3
     )
 
     def __init_subclass__(cls, name: str | None = None, **options: Any) -> None:
@@ -60,6 +62,10 @@ class Strategy(Settings):
     @abstractmethod
     def choose(self, herder: HerderView, autumn: Autumn) -> ByClass:
         """The share of each class that she slaughters: numbers, or arrays by world."""
+
+    def why_herds_grow(self, herders: int) -> str:
+        """A sentence on what draws her to a large herd, if anything does, among so many."""
+        return ""
 
     def male_rates(self) -> dict[str, float]:
         """The settings, by key, that must respect the highest male slaughter rate."""

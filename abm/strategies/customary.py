@@ -30,20 +30,30 @@ class Customary(PlannedStrategy, name="customary"):
         None, "Her usual spring males to each female; by default her first herd's", ge=0, le=100
     )
     adjustment: float = setting(
-        0.05, "Share of the log gap to her usual herd that she closes", "per year", ge=0, le=1
+        0.05,
+        "How fast she returns to her usual herd; the share of the log gap that she closes",
+        "per year",
+        ge=0,
+        le=1,
     )
     responsiveness: float = setting(
         1.5,
-        "Log change in her usual herd for a yearly gain per animal of one female's meat",
+        "How strongly she responds to money; the log change in her usual herd for a yearly gain "
+        "per animal of one female's meat",
         assumed=True,
         ge=0,
         le=100,
     )
     substitution: float = setting(
-        1.0, "Elasticity of a class's slaughter to its net meat value", assumed=True, ge=0, le=5
+        1.0,
+        "How readily she switches between calves and adults; the elasticity of a class's "
+        "slaughter to its net meat value",
+        assumed=True,
+        ge=0,
+        le=5,
     )
     variation: float = setting(
-        0.0, "Standard deviation of the log herd that all aim for in a year", ge=0, le=1
+        0.0, "Swings in the herd that all aim for; the standard deviation of its log", ge=0, le=1
     )
 
     def plan(self, group: GroupView, autumn: Autumn) -> ByClass:

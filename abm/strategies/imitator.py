@@ -21,8 +21,12 @@ class Imitator(PlannedStrategy, name="imitator"):
         0.2, "Chance that she looks at her neighbours", "per year", assumed=True, ge=0, le=1
     )
     error: float = setting(
-        0.1, "Coefficient of variation of the herd that she adopts", assumed=True, ge=0, le=1
+        0.1, "Error in copying a herd; its coefficient of variation", assumed=True, ge=0, le=1
     )
+
+    def why_herds_grow(self, herders: int) -> str:
+        why = "Herders copy the neighbour who earns most, and nobody counts the crowding."
+        return why if herders > 1 else ""
 
     def plan(self, group: GroupView, autumn: Autumn) -> ByClass:
         target = group.memory.setdefault("target", group.herd.female)

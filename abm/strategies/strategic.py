@@ -19,14 +19,27 @@ LEANING = 6.0  # the yearly shift toward calves in her surplus, for an advantage
 
 
 class Strategic(PlannedStrategy, name="strategic"):
-    """Grows the herd while one more female pays, counting the crowding that she herself bears."""
+    """Keeps one more female whenever that pays her, counting only the crowding that she bears."""
 
     traits = StrategyTraits()
 
     sympathy: float = setting(0.0, "Weight that she gives to harm done to others", ge=0, le=1)
     status_value: float = setting(
-        0.0, "Worth of a live animal as insurance and standing", "NOK a year", ge=-1e6, le=1e6
+        0.0,
+        "Worth of a live animal as insurance and standing",
+        "NOK a year",
+        slider=(0, 300),
+        ge=-1e6,
+        le=1e6,
     )
+
+    def why_herds_grow(self, herders: int) -> str:
+        if herders == 1 or self.sympathy == 1:
+            return ""
+        return (
+            "One more animal pays each herder, because she gets all of its meat, while the "
+            "crowding that it adds falls on everyone."
+        )
 
     def plan(self, group: GroupView, autumn: Autumn) -> ByClass:
         """Each member's rates, from her herd and this autumn's pasture, prices and terms.

@@ -3,16 +3,20 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from herders.abm.policies.base import Benchmark, Policy
 from herders.abm.scenario.scenario import Scenario
+from herders.abm.scenario.start import starting_herds
 from herders.abm.strategies import Strategic
 from herders.analysis.theory.equilibria import solve
 from herders.analysis.theory.state import State
 
-RULES = ("fixed", "nash", "cooperative", "open_access")
+BESIDE_A_RUN = ("fixed", "nash", "cooperative")
+RULES = (*BESIDE_A_RUN, "open_access")
 
 
 @dataclass(frozen=True)
@@ -22,27 +26,68 @@ class _ByValue:
 
 
 @lru_cache(maxsize=2048)
-def _solved(key: _ByValue, name: str) -> State | None:
-    state: State | None = getattr(solve(key.scenario), name)
-    return state
+def _solved(key: _ByValue, name: str) -> Any:
+    return getattr(_theory(key), name)
+
+
+@lru_cache(maxsize=8)
+def _theory(key: _ByValue) -> Any:
+    return solve(key.scenario)
+
+
+def _by_value(scenario: Scenario) -> _ByValue:
+    return _ByValue(repr(scenario.table()), scenario)
 
 
 def steady_states(scenario: Scenario, names: Iterable[str]) -> dict[str, dict[str, float]]:
-    """The density, profit and any lichen of each named steady state that exists."""
-    key = _ByValue(scenario.model_dump_json(serialize_as_any=True), scenario)
+    """The herd, profit, calves' weight and any lichen of each named steady state that exists."""
+    key = _by_value(scenario)
     solved = {name: _solved(key, name) for name in names}
     return {name: _levels(state) for name, state in solved.items() if state}
 
 
 def _levels(state: State) -> dict[str, float]:
     lichen = {} if state.lichen is None else {"lichen": state.lichen}
-    return {"density": state.density, "profit": state.profit} | lichen
+    herd = {"density": state.density, "count": state.count or 0.0, "calf_weight": state.weight.calf}
+    return herd | {"profit": state.profit} | lichen
+
+
+def has_habits(scenario: Scenario) -> bool:
+    """Whether some herders keep to a usual herd, from which theory's optimum is no advice."""
+    return any(type(group).traits.has_habits for group in scenario.herders.values())
+
+
+def benchmark(settings: Scenario, *, real: bool) -> Benchmark:
+    """The optimum, or a tenth below the usual herd if that is less. A real place's is its first.
+
+    Where theory gives no corrective tax, the tax is a tenth of what a calf sells for.
+    """
+    advises = not (real or has_habits(settings))
+    shares = {"fixed": 0.9} | ({"cooperative": 1.0} if advises else {})
+    herds = [
+        (shares[name] * state["density"], shares[name] * state["count"], state["calf_weight"])
+        for name, state in steady_states(settings, shares).items()
+        if state["density"]
+    ]
+    first = 0.9 * starting_herds(settings).sum()
+    density, count, weight = min(herds, default=(0, first, settings.biology.max_weight.calf))
+    usual = float(f"{0.1 * weight * settings.economy.meat_price:.2g}")
+    summer, winter = (
+        float(round((advises and _solved(_by_value(settings), name)) or usual))
+        for name in ("corrective_tax", "corrective_winter_tax")
+    )
+    cap = None if real or not density else float(f"{density:.2g}")
+    count = float(f"{first if real else count:.3g}")
+    return Benchmark(settings, cap, count, weight, summer, winter)
 
 
 def for_good(settings: Scenario) -> Scenario:
     """One year's settings, with the policies then in force left in force."""
-    always = {"from_year": 0, "until_year": None}
-    policies = {name: policy.model_copy(update=always) for name, policy in settings.policy.items()}
+    policies = {}
+    for name, policy in settings.policy.items():
+        remembers = type(policy).review is not Policy.review  # so it matters when it began
+        since = policy.from_year if remembers else 0
+        policies[name] = policy.model_copy(update={"from_year": since, "until_year": None})
     return settings.model_copy(update={"policy": policies})
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from herders.abm.money.terminal_value import TerminalValue
 from herders.abm.parameters.measures import long_run_years
+from herders.abm.policies.base import called
 from herders.abm.scenario.loading import Changes, ScenarioLike, load_scenario
 from herders.abm.scenario.scenario import Scenario, settings_in
 from herders.abm.scenario.stacking import value_at
@@ -52,7 +53,7 @@ def _turns(scenario: Scenario) -> set[Turn]:
     for (_, before), (year, after) in pairwise(in_force):
         for name in before.policy.keys() ^ after.policy.keys():
             verb = "starts" if name in after.policy else "ends"
-            found.add(Turn(year, verb, f"the {name.replace('_', ' ')}"))
+            found.add(Turn(year, verb, f"the {called(name, (before.policy | after.policy)[name])}"))
         if after != before and before.policy.keys() == after.policy.keys():
             found.add(Turn(year, "changes", "the settings"))
     return found

@@ -13,6 +13,7 @@ from herders.analysis.theory.equilibria import solve
 from herders.experiments.jobs import by_district, states
 from herders.experiments.reports.page import Block, Chart, Findings, Page, Table, Text
 from herders.experiments.reports.publish import publish
+from herders.experiments.reports.units import Units
 from herders.experiments.store.folder import Destination, claim
 from herders.inputs.settings.toml import to_toml
 
@@ -53,8 +54,9 @@ class Equilibrium(Findings):
         solved = states.solved_states(theory)
         lichen = any("lichen" in state for state in solved.values())
         note = "A run reaches these only once the lichen has settled." if lichen else ""
+        units = Units.of(self.folder.asked["scenario"], next(iter(solved.values()), ()))
         blocks: list[Block] = [
-            states.state_table("Steady states", states.theory_rows(theory), note)
+            states.state_table("Steady states", states.theory_rows(theory), note, units)
         ]
         blocks += [Text(theory["caveat"], warning=True)] if theory["caveat"] else []
         regional = "by_district" in theory
@@ -75,7 +77,7 @@ class Equilibrium(Findings):
         if not regional:
             draw = partial(profit_curve, self.folder.read_table("curve"), solved)
             blocks.append(Chart("profit_by_density", "Profit against density", caption, draw))
-        return Page(f"Steady states of {name}", _finding(theory), blocks)
+        return Page(f"Steady states of {name}", _finding(theory, units), blocks)
 
 
 def equilibrium(
@@ -106,7 +108,7 @@ def equilibrium(
         return publish(Equilibrium(folder), csv=csv)
 
 
-def _finding(theory: Theory) -> str:
+def _finding(theory: Theory, units: Units) -> str:
     if (state := theory["predicted"]) is None:
         reason = theory["no_answer"]["predicted"]
         return f"Theory does not say where these herders settle: {reason}."
@@ -114,9 +116,10 @@ def _finding(theory: Theory) -> str:
         return "In theory these herds die out."
     lichen = f", on {state['lichen']:,.0f} kg/ha of lichen" if "lichen" in state else ""
     return (
-        f"In theory these herders settle at {state['density']:.1f} animals and a market profit "
-        f"of {state['profit']:,.0f} NOK a year per 10 km²{lichen}. "
-        f"{states.against_optimum(state, theory['cooperative'])} {by_district.agreeing(theory)}"
+        f"In theory these herders settle at {units.animals(state)} and a market profit "
+        f"of {units.money(state['profit'])} a year{units.per_area}{lichen}. "
+        f"{states.against_optimum(state, theory['cooperative'], units)} "
+        f"{by_district.agreeing(theory)}"
     ).strip()
 
 

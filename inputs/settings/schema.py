@@ -13,10 +13,20 @@ from herders.inputs.settings.keys import WHOLE, KeyPath, join_key, merge
 
 
 def setting(
-    default: Any, meaning: str, unit: str = "", *, assumed: bool = False, **bounds: Any
+    default: Any,
+    meaning: str,
+    unit: str = "",
+    *,
+    assumed: bool = False,
+    slider: tuple[float, float] | None = None,
+    **bounds: Any,
 ) -> Any:
-    """Declare a setting. `assumed` marks a default with no source; `bounds` are Pydantic's."""
-    extra: dict[str, Any] = {"unit": unit, "assumed": assumed}
+    """Declare a setting. `assumed` marks a default with no source; `bounds` are Pydantic's.
+
+    The `meaning` up to any semicolon is its label, in plain words. A `slider` spans the values of
+    interest, where those are not from 0 to three times the default.
+    """
+    extra: dict[str, Any] = {"unit": unit, "assumed": assumed, "slider": slider}
     return Field(default, description=meaning, json_schema_extra=extra, **bounds)
 
 
@@ -127,6 +137,8 @@ class Description:
     bounds: dict[str, float]
     kind: type
     choices: tuple[str, ...]
+    default: Any = None
+    slider: Any = None
 
     @property
     def key(self) -> str:
@@ -147,7 +159,7 @@ def _describe(value: Any, path: KeyPath, field: FieldInfo) -> Iterator[Descripti
     if isinstance(value, Settings):
         for name, inner in type(value).model_fields.items():
             if inner.description is None and field.description:
-                inner = _borrow_meaning(inner, field)
+                inner = _borrow_meaning(name, inner, field)
             yield from _describe(getattr(value, name), (*path, name), inner)
     elif isinstance(value, dict) and field.description is None:
         for name, table in value.items():
@@ -165,10 +177,13 @@ def _describe(value: Any, path: KeyPath, field: FieldInfo) -> Iterator[Descripti
             bounds={b: getattr(m, b) for b in _BOUNDS for m in field.metadata if hasattr(m, b)},
             kind=next((k for k in kinds if k in (field.annotation, *options)), type(value)),
             choices=tuple(option for option in options if isinstance(option, str)),
+            default=field.default,
+            slider=extra.get("slider"),
         )
 
 
-def _borrow_meaning(field: FieldInfo, table: FieldInfo) -> FieldInfo:
+def _borrow_meaning(name: str, field: FieldInfo, table: FieldInfo) -> FieldInfo:
     borrowed = FieldInfo(description=table.description, json_schema_extra=table.json_schema_extra)
     borrowed.annotation, borrowed.metadata = field.annotation, field.metadata
+    borrowed.default = getattr(table.default, name, field.default)
     return borrowed

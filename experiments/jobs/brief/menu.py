@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from herders.abm.model import PastureModel
+from herders.abm.policies.base import Policy, called
+from herders.abm.policies.caps import PHASE_YEARS
 from herders.abm.policies.land import Feeding
 from herders.abm.scenario.scenario import Scenario
 from herders.experiments.building import worlds_of
@@ -26,7 +28,6 @@ MENU = {
 # Nothing in the model values predators, so fewer of them would always seem to come free.
 ONLY_IF_NAMED = frozenset({"fewer_predators"})
 
-PHASE_YEARS = 3
 TAX_SHARE = 0.1  # of what a calf's carcass sells for
 TRIAL_PHASE_YEARS, TRIAL_FUTURES = 2, 300
 # The threshold lies between these quantiles of the weights, so that the trial can end either way.
@@ -100,7 +101,13 @@ def fed(share: float, cost: float, until: int | None) -> dict[str, Any]:
     return {"policy.feeding": {"share": share, "cost": cost, "until_year": until}}
 
 
-def offered(in_force: Collection[str]) -> dict[str, str]:
+def own_cap(animals: float, since: int | None) -> list[str]:
+    """A district's own highest number of reindeer, as words for `under`."""
+    keys = {"animals": animals, "from_year": since}
+    return [f"policy.herd_cap.{key}={value}" for key, value in keys.items() if value is not None]
+
+
+def offered(in_force: Mapping[str, Policy]) -> dict[str, str]:
     """The options that are not in force already, and an end to each policy that is, in words."""
     new = {name: label for name, label in MENU.items() if name not in in_force}
-    return new | {f"no_{name}": f"An end to the {name.replace('_', ' ')}" for name in in_force}
+    return new | {f"no_{n}": f"An end to the {called(n, own)}" for n, own in in_force.items()}

@@ -9,7 +9,7 @@ from typing import Any
 
 from herders.abm.arrays.classes import CLASSES
 from herders.abm.parameters.nature import SPECIES
-from herders.abm.policies.base import Policy
+from herders.abm.policies.base import Policy, called
 from herders.abm.scenario.scenario import REGIONAL, Scenario, settings_in
 from herders.abm.scenario.stacking import value_at
 from herders.analysis.calibration.doubts import in_words
@@ -25,13 +25,16 @@ from herders.experiments.batches.cautions import (
 )
 from herders.experiments.batches.no_effect import Values, likely_reason
 from herders.experiments.reports.units import Units
-from herders.inputs.settings.keys import dotted, join_key, split_key
+from herders.inputs.settings.keys import dotted, join_key
 from herders.inputs.settings.schema import describe
 from herders.inputs.settings.toml import toml_value
 from herders.inputs.words import number, percent
 
 _MOST_CHANGES = 4
 _KINDS = dict(zip(CLASSES, ("calves", "females", "males"), strict=True))
+_SWITCHED = {"agreement": "an agreement on quotas", "lichen": "a lichen stock"} | {
+    f"predators.{species}.population": f"a stock of {species} that breeds" for species in SPECIES
+}
 
 
 @dataclass(frozen=True)
@@ -206,7 +209,7 @@ def _phrases(
     phrases, retuned = [], []
     for name in own.policy | base.policy:
         if name not in own.policy:
-            phrases.append(f"an end to the {name.replace('_', ' ')}")
+            phrases.append(f"an end to the {called(name, base.policy[name])}")
         elif name in base.policy and policy_in_words(name, own) == policy_in_words(name, base):
             retuned.append(name)  # in keys that its words leave out, if at all
         elif own.policy[name] != base.policy.get(name):
@@ -215,14 +218,17 @@ def _phrases(
     phrases += [name.replace("_", " ") for name in own.nature if name not in base.nature]
     phrases += [f"no {name.replace('_', ' ')}" for name in base.nature if name not in own.nature]
     told = {"policy", "events", "uncertain"}
-    for table, words in {"agreement": "an agreement on quotas", "lichen": "a lichen stock"}.items():
-        if bool(getattr(own, table)) != bool(getattr(base, table)):
+    for table, words in _SWITCHED.items():
+        if bool(now := value_at(own, table)) != bool(value_at(base, table)):
             told.add(table)
-            phrases.append(words if getattr(own, table) else f"no {words.partition(' ')[2]}")
+            fine = f", with a fine of {number(now.fine)} NOK" if hasattr(now, "fine") else ""
+            phrases.append(words + fine if now else f"no {words.partition(' ')[2]}")
+    inside = tuple(f"{table}." for table in told)
+    tuned = tuple(f"{join_key(('policy', name))}." for name in retuned)
     values = {
         key: value
         for key, value in changes.items()
-        if (path := split_key(key))[0] not in told or (path[0] == "policy" and path[1] in retuned)
+        if key.startswith(tuned) or not f"{key}.".startswith(inside)
     }
     values = {k: v for k, v in values.items() if v is not None} | {
         key: value_at(own, key)

@@ -247,6 +247,8 @@ def _detail_table(paired: Paired, name: str) -> Table:
         metric, found = paired.units[key], paired.variants[name][key]
         if key.endswith("_weight") and name in paired.emptying:
             continue
+        if key == "density" != paired.units.herd:  # a real place's area may be assumed
+            continue
         if means[key].any() or key in {"transfers", "collapse"}:
             ranges = _range(found, metric), _range(found, metric, ("p10", "p90"))
             difference = metric.format(found["difference"], signed=True)
