@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from herders.abm.money.terminal_value import MOST_YEARS, TerminalValue
-from herders.abm.scenario.region import one_pasture
 from herders.abm.scenario.scenario import Scenario
 from herders.inputs.errors import InputError
 from herders.inputs.files.text import decode
@@ -27,6 +26,7 @@ MAX_YEARS = 1_000
 MAX_REPLICATES = 1_000
 MAX_HERDERS = 500
 MAX_GROUPS = 8
+MAX_IN_A_REGION = 30
 MAX_EVENTS = 50
 MAX_DOUBTS = 50
 MAX_TIES = 5_000
@@ -64,6 +64,10 @@ def check_asked(changes: Mapping[str, Any]) -> Mapping[str, Any]:
     for key, limit in sized.items():
         if isinstance(table.get(key), list | dict):
             _at_most(*limit, len(table[key]))
+    if isinstance(districts := table.get("districts"), dict):
+        check_region(len(districts))
+        for own in (own for own in districts.values() if isinstance(own, dict)):
+            check_asked(own)
     groups = table.get("herders")
     counts = (
         [g.get("count") for g in groups.values() if isinstance(g, dict)]
@@ -85,18 +89,24 @@ def _herder_years(scenario: Scenario) -> int:
     return scenario.years * scenario.replicates * scenario.herder_count
 
 
+def check_region(districts: int) -> None:
+    _at_most(MAX_IN_A_REGION, "districts in a region", districts)
+
+
 def check_size(scenario: Scenario) -> Scenario:
     """`scenario`, if it can be replayed while a visitor waits."""
-    one_pasture(scenario, "the app")
+    pastures = scenario.pastures.values()
+    check_region(len(pastures))
     _at_most(MAX_YEARS, "years", scenario.years)
     _at_most(MAX_REPLICATES, "replicates", scenario.replicates)
     _at_most(MAX_HERDERS, "herders", scenario.herder_count)
-    _at_most(MAX_GROUPS, "groups", len(scenario.herders))
-    _at_most(MAX_EVENTS, "events", len(scenario.events))
-    _at_most(MAX_DOUBTS, "keys in doubt", len(scenario.uncertain))
+    _at_most(MAX_GROUPS, "groups", max(len(own.herders) for own in pastures))
+    _at_most(MAX_EVENTS, "events", max(len(own.events) for own in pastures))
+    _at_most(MAX_DOUBTS, "keys in doubt", max(len(own.uncertain) for own in pastures))
     _at_most(MAX_WORLD_YEARS, "years × replicates", scenario.years * scenario.replicates)
     _at_most(MAX_HERDER_YEARS, "years × replicates × herders", _herder_years(scenario))
-    _at_most(MAX_TIES, "ties between herders", max(map(_ties, scenario.timeline().values())))
+    ties = sum(max(map(_ties, own.timeline().values())) for own in pastures)
+    _at_most(MAX_TIES, "ties between herders", ties)
     return scenario
 
 

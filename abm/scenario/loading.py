@@ -55,10 +55,13 @@ def lay_over(
     return _apply(scenario, dict(variant), str(beside or ""), beside.parent if beside else Path())
 
 
-def scenario_from_text(text: str, source: str) -> Scenario:
-    """A scenario from text that is not trusted. It may name presets, but no file."""
+def scenario_from_text(text: str, source: str, *, regions: bool = False) -> Scenario:
+    """A scenario from text that is not trusted. It may name presets, but no file.
+
+    A caller that takes `regions` must limit their districts first, as many take long to read.
+    """
     table = parse_toml(text, source)
-    if any(split_key(key)[0] in REGIONAL for key in table):  # before the work of reading many
+    if not regions and any(split_key(key)[0] in REGIONAL for key in table):
         raise InputError(f"{source}: is a region of districts, and only one pasture is taken here")
     base = table.pop("base", None)
     if base is not None and (not isinstance(base, str) or base not in presets()):

@@ -23,15 +23,19 @@ from PIL import Image
 from herders.abm.arrays.classes import HERD, Array
 from herders.abm.parameters.measures import DENSITY
 from herders.abm.parameters.nature import SPECIES
-from herders.analysis.metrics import METRICS
+from herders.analysis.metrics import Metric
 from herders.analysis.plots import network, style
 from herders.analysis.plots.paths import CLASS_STYLES, STATE_LABELS, Levels, draw_levels
 
 DPI = 125
 SIZE = (3.45, 2.9)  # inches, for three panels abreast
 
-_SHORT_LABELS = STATE_LABELS | {"nash": "Commons", "cooperative": "Optimum"}
+_SHORT_LABELS = STATE_LABELS | {"nash": "Each for herself", "cooperative": "As one owner"}
 _BARS = (style.BLUE, style.ORANGE, style.BLACK, style.SKY, style.PURPLE, style.GREY)
+
+# Finding room for the labels is half the cost of a backdrop, and most shapes recur.
+_PLACES: dict[tuple, Any] = {}
+_MOST_PLACES = 10_000
 
 Drawing = Callable[[Axes], None]
 
@@ -41,6 +45,7 @@ class Frame:
     """A run as it stands. `levels` holds the steady states from each of some years on.
 
     `incomes` and `kinds` are by herder, in the first world. With no `graph`, all are neighbours.
+    A real place has its `tens_of_km2`, and its animals are then told in all.
     """
 
     years: int
@@ -50,6 +55,8 @@ class Frame:
     graph: nx.Graph | None
     kinds: network.Kinds
     incomes: Array
+    year_zero: int = 0  # as the reader counts years
+    tens_of_km2: float | None = None
 
 
 class Panel:
@@ -83,7 +90,15 @@ class Panel:
             text.set_fontsize(9)
         for artist in named:
             artist.remove()
+        axes, names = self._axes, [text.get_text() for own in figure.legends for text in own.texts]
+        shape = self.size, axes.get_xlim(), axes.get_ylim(), axes.get_title("left"), *names
+        shape += axes.get_xlabel(), axes.get_ylabel()
+        if place := _PLACES.get(shape):
+            figure.set_layout_engine(None)
+            axes.set_position(place)
         self._canvas.draw()
+        if len(_PLACES) < _MOST_PLACES:
+            _PLACES[shape] = axes.get_position(original=True).bounds
         self._backdrop = self._canvas.copy_from_bbox(figure.bbox)
 
     def _added_by(self, data: Drawing) -> list[Artist]:
@@ -99,9 +114,9 @@ class LivePanels:
         self._panels: dict[str, Panel] = defaultdict(Panel)
         self._income_limits = (0.0, 1.0)
 
-    def draw(self, frame: Frame, fans: Sequence[str]) -> dict[str, bytes]:
-        """Each panel's title and PNG. `fans` are the metrics to show over the worlds."""
-        pictures = {METRICS[name].label: self._fan(frame, name) for name in fans}
+    def draw(self, frame: Frame, fans: Mapping[str, Metric]) -> dict[str, bytes]:
+        """Each panel's title and PNG. `fans` are the columns to show over the worlds."""
+        pictures = {own.label: self._fan(frame, name, own) for name, own in fans.items()}
         pictures["Income by herder"] = self._by_herder(frame)
         if frame.graph is not None:
             pictures["Who is whose neighbour"] = self._panels["network"].png(
@@ -110,24 +125,26 @@ class LivePanels:
                 partial(network.draw_herders, graph=frame.graph, kinds=frame.kinds),
             )
         return pictures | {
-            "Herds by class": self._by_class(frame),
+            "Summer herds": self._by_class(frame),
             "Losses by cause": self._by_cause(frame),
         }
 
-    def _fan(self, frame: Frame, name: str) -> bytes:
-        paths, metric = frame.paths[name], METRICS[name]
+    def _fan(self, frame: Frame, name: str, metric: Metric) -> bytes:
+        paths, caps = frame.paths[name] * metric.scale, _caps(frame) if name == "count" else []
         known = {
             start: {state: values for state, values in levels.items() if values.get(name)}
             for start, levels in frame.levels.items()
         }
-        shown = [state[name] for levels in known.values() for state in levels.values()]
-        limits = round_limits([*shown, *np.quantile(paths, [0.05, 0.95], axis=1).flat])
+        shown = [own[name] * metric.scale for levels in known.values() for own in levels.values()]
+        one = paths[:, 0] if name in SPECIES else np.empty(0)  # whose swings a mean would hide
+        bands = np.quantile(paths, [0.05, 0.95], axis=1).flat
+        limits = round_limits([*shown, *bands, *np.nan_to_num(caps), *one])
 
         def backdrop(axes: Axes) -> None:
-            draw_time_axes(axes, frame.years, frame.marks, metric.label, metric.unit, limits)
+            _time_axes(axes, frame, metric.label, metric.unit, limits)
             for start, end in zip(known, [*known, frame.years][1:], strict=True):
                 drawn = len(axes.lines)
-                draw_levels(axes, known[start], name)
+                draw_levels(axes, known[start], name, metric.scale)
                 for line, state in zip(axes.lines[drawn:], known[start], strict=True):
                     line.set_xdata([start / frame.years, end / frame.years])
                     line.set_label(_SHORT_LABELS[state])
@@ -136,8 +153,12 @@ class LivePanels:
             years, mean = _years(frame), paths.mean(axis=1)
             style.fan(axes, years, paths, label="Simulated")
             axes.plot(years[-1:], mean[-1:], "o", color=style.BLUE, markersize=4)
+            if len(caps):
+                axes.step(years, caps, where="mid", color=style.BLACK, label="The cap")
+            if len(one):
+                axes.plot(years, one, color=style.BLACK, linewidth=0.9, label="One world")
 
-        key = frame.years, frame.marks, known, limits
+        key = _times(frame), known, limits, metric.unit, len(caps) > 0, len(one) > 0
         return self._panels[name].png(key, backdrop, data)
 
     def _by_herder(self, frame: Frame) -> bytes:
@@ -171,48 +192,52 @@ class LivePanels:
 
     def _by_class(self, frame: Frame) -> bytes:
         means = np.array([frame.paths[name].mean(axis=1) for name in HERD])
+        means *= frame.tens_of_km2 or 1
 
         def data(axes: Axes) -> None:
             for name, mean, look in zip(HERD, means, CLASS_STYLES, strict=True):
                 axes.plot(_years(frame), mean, label=name.title(), **look)
 
-        return _over_time(
-            self._panels["herds"],
-            frame,
-            "Herds by class",
-            DENSITY,
-            _with_room(frame, means, 0.55),
-            data,
-        )
+        return self._animals(frame, "Summer herds", _with_room(frame, means, 0.55), data)
 
     def _by_cause(self, frame: Frame) -> bytes:
         causes = {"Winter": np.sum([frame.paths[f"{name}_died"] for name in HERD], axis=0)}
         causes |= {species.title(): frame.paths[f"killed_by_{species}"] for species in SPECIES}
         means = np.array([losses.mean(axis=1) for losses in causes.values()])
+        means *= frame.tens_of_km2 or 1
         colours = (style.SKY, style.VERMILION, style.BLACK, style.ORANGE)
 
         def data(axes: Axes) -> None:
             axes.stackplot(_years(frame), means, labels=list(causes), colors=colours)
 
-        panel = self._panels["losses"]
-        return _over_time(
-            panel,
-            frame,
-            "Losses by cause",
-            DENSITY,
-            _with_room(frame, means.sum(axis=0), 0.28),
-            data,
-        )
+        room = _with_room(frame, means.sum(axis=0), 0.28)
+        return self._animals(frame, "Losses by cause", room, data)
+
+    def _animals(self, frame: Frame, title: str, values: Array, data: Drawing) -> bytes:
+        limits, unit = round_limits(values), "animals" if frame.tens_of_km2 else DENSITY
+        backdrop = partial(_time_axes, frame=frame, title=title, unit=unit, limits=limits)
+        return self._panels[title].png((_times(frame), limits, unit), backdrop, data)
+
+
+def _caps(frame: Frame) -> Any:
+    """By year, the mean of a cap that moves, over the worlds that have one."""
+    if "cap" not in frame.paths:
+        return []
+    return np.ma.masked_invalid(frame.paths["cap"]).mean(axis=1).filled(np.nan)
 
 
 def _with_room(frame: Frame, values: Array, share: float) -> Array:
     """`values` and a share of theory's highest density: each new limit costs a new backdrop."""
     highest = max((state["density"] for state in frame.levels[0].values()), default=0.0)
-    return np.append(values, share * highest)
+    return np.append(values, share * highest * (frame.tens_of_km2 or 1))
 
 
 def _years(frame: Frame) -> Array:
-    return np.arange(1.0, len(frame.paths["density"]) + 1)
+    return frame.year_zero + np.arange(1.0, len(frame.paths["density"]) + 1)
+
+
+def _times(frame: Frame) -> tuple[int, Sequence[int], int]:
+    return frame.years, frame.marks, frame.year_zero
 
 
 def round_limits(values: Any) -> tuple[float, float]:
@@ -222,26 +247,20 @@ def round_limits(values: Any) -> tuple[float, float]:
     return float(ticks[0]), float(ticks[-1])
 
 
-def _over_time(
-    panel: Panel, frame: Frame, title: str, unit: str, values: Array, data: Drawing
-) -> bytes:
-    limits = round_limits(values)
-    backdrop = partial(
-        draw_time_axes, years=frame.years, marks=frame.marks, title=title, unit=unit, limits=limits
-    )
-    return panel.png((frame.years, frame.marks, limits), backdrop, data)
-
-
-def draw_time_axes(
-    axes: Axes, years: int, marks: Sequence[int], title: str, unit: str, limits: tuple[float, float]
+def _time_axes(
+    axes: Axes, frame: Frame, title: str, unit: str, limits: tuple[float, float]
 ) -> None:
+    first, marks = frame.year_zero, [frame.year_zero + year for year in frame.marks]
     axes.set_title(title, loc="left", fontsize=11)
-    axes.set(xlabel="Year", ylabel=unit, xlim=(0, years), ylim=limits)
+    axes.set(xlabel="Year", ylabel=unit, xlim=(first, first + frame.years), ylim=limits)
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     place, free_from = axes.get_xaxis_transform(), 0.0
     axes.vlines(marks, 0, 1, transform=place, color=style.PURPLE, linewidth=1.1)
     for year in marks:
         if year >= free_from:
-            axes.text(year, 0.99, f" {year}", transform=place, va="top", fontsize=9)
-            free_from = year + 0.04 * years * len(str(year))
+            room = 0.04 * frame.years * len(str(year))
+            fits = year + room <= first + frame.years
+            side = {"ha": "left" if fits else "right", "va": "top", "fontsize": 9}
+            axes.text(year, 0.99, f" {year} ", side, transform=place)
+            free_from = year + room

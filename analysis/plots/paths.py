@@ -31,6 +31,12 @@ STATE_LABELS = {
     "open_access": "Open access",
     "collapse": "Collapse",
 }
+STATES_IN_WORDS = (
+    "A strategic herder keeps one more animal whenever that pays her. The commons, or Nash "
+    "equilibrium, is where such herders end up when each acts for herself: nobody can gain by "
+    "changing alone. The cooperative optimum is what they would choose as one owner, who bears all "
+    "the crowding. Under open access nobody counts the crowding at all."
+)
 _STATE_STYLES = {
     "nash": (style.VERMILION, "--"),
     "cooperative": (style.GREEN, "-."),

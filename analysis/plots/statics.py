@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
-from herders.analysis.metrics import METRICS
+from herders.analysis.metrics import METRICS, Metric
 from herders.analysis.plots import style
 from herders.analysis.plots.live import Drawing, Panel, round_limits
 from herders.analysis.plots.paths import STATE_LABELS, Levels
@@ -30,13 +30,18 @@ class TheoryPanels:
 
     def __init__(self) -> None:
         self._panels: dict[str, Panel] = {}
+        self.herd: Metric = METRICS["density"]  # these two set the axes' units
+        self.profit: Metric = METRICS["profit"]
 
     def against_density(self, curve: pd.DataFrame, states: Levels) -> bytes:
         points = pd.DataFrame(states, index=["density", "profit"], dtype=float).T
+        scales = {"density": self.herd.scale, "profit": self.profit.scale}
+        curve, points = (own[[*scales]] * [*scales.values()] for own in (curve, points))
         widest = round_limits([*curve["density"], *points["density"]])[1]
 
         def across(axes: Axes) -> None:
-            axes.set(xlabel=METRICS["density"].heading, xlim=(0, widest))
+            axes.set(xlabel=self.herd.heading, xlim=(0, widest))
+            axes.locator_params(axis="x", nbins=5)
 
         def data(axes: Axes) -> None:
             axes.plot(curve["density"], curve["profit"], c=style.BLACK, label="Best steady profit")
@@ -67,7 +72,7 @@ class TheoryPanels:
         return self._lines("the number of herders", profits, now, across)
 
     def _lines(self, varied: str, profits: pd.DataFrame, now: float, across: Drawing) -> bytes:
-        known = profits.dropna(axis="columns", how="all")
+        known = profits.dropna(axis="columns", how="all") * self.profit.scale
 
         def data(axes: Axes) -> None:
             for name in known:
@@ -84,8 +89,9 @@ class TheoryPanels:
         def backdrop(axes: Axes) -> None:
             across(axes)
             axes.set_title(f"Profit against {varied}", loc="left", fontsize=10.5)
-            axes.set(ylabel=METRICS["profit"].heading, ylim=limits)
+            axes.set(ylabel=self.profit.heading, ylim=limits)
             axes.locator_params(axis="y", nbins=6, steps=[1, 2, 5, 10])
             axes.yaxis.label.set_fontsize(9)
 
-        return self._panels.setdefault(varied, Panel(SIZE, 2)).png((key, limits), backdrop, data)
+        panel = self._panels.setdefault(varied, Panel(SIZE, 2))
+        return panel.png((key, limits, self.profit.unit), backdrop, data)

@@ -57,10 +57,11 @@ def has_habits(scenario: Scenario) -> bool:
     return any(type(group).traits.has_habits for group in scenario.herders.values())
 
 
-def benchmark(settings: Scenario, *, real: bool) -> Benchmark:
+def benchmark(settings: Scenario, first_count: float, *, real: bool) -> Benchmark:
     """The optimum, or a tenth below the usual herd if that is less. A real place's is its first.
 
-    Where theory gives no corrective tax, the tax is a tenth of what a calf sells for.
+    Counts are scaled to a herd that starts at `first_count`, as a region's is not that of its
+    shared `settings`. Without a corrective tax, the tax is a tenth of what a calf sells for.
     """
     advises = not (real or has_habits(settings))
     shares = {"fixed": 0.9} | ({"cooperative": 1.0} if advises else {})
@@ -69,15 +70,15 @@ def benchmark(settings: Scenario, *, real: bool) -> Benchmark:
         for name, state in steady_states(settings, shares).items()
         if state["density"]
     ]
-    first = 0.9 * starting_herds(settings).sum()
-    density, count, weight = min(herds, default=(0, first, settings.biology.max_weight.calf))
+    first = starting_herds(settings).sum()
+    density, count, weight = min(herds, default=(0, 0.9 * first, settings.biology.max_weight.calf))
     usual = float(f"{0.1 * weight * settings.economy.meat_price:.2g}")
     summer, winter = (
         float(round((advises and _solved(_by_value(settings), name)) or usual))
         for name in ("corrective_tax", "corrective_winter_tax")
     )
     cap = None if real or not density else float(f"{density:.2g}")
-    count = float(f"{first if real else count:.3g}")
+    count = float(f"{first_count * (0.9 if real else count / (first or 1)):.3g}")
     return Benchmark(settings, cap, count, weight, summer, winter)
 
 

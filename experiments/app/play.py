@@ -27,8 +27,10 @@ def game_pages() -> Any:
 def PlayAHerder(visit: Visit, shown: bool) -> None:
     update_counter.get()
     with Tag("div", classes="game" if shown else "hidden"):
-        if shown:
-            run = visit.run.value
+        run = visit.run.value
+        if shown and "" not in run.start.pastures:
+            Tag("p", "The game is played on one pasture. Choose a scenario that is not a region.")
+        elif shown:
             if run.changes:
                 note = "A new game begins with the rules that you changed on the Pasture tab."
                 Tag("p", f"{note} Icing winters keep their years.", classes="note")
@@ -40,7 +42,10 @@ def _with_changes(run: LiveRun) -> Scenario:
     """A change may come too late in the run for a game to reach, so it holds from the start."""
     first = len(saved_game(run.start)[1]) + 1
     events = [
-        {"year": first, "set": {k: v for k, v in e["set"].items() if not k.endswith(".from_year")}}
+        {
+            "year": first,
+            "set": {k: first if k.endswith(".from_year") else v for k, v in e["set"].items()},
+        }
         if "set" in e
         else e
         for e in run.changes

@@ -95,6 +95,7 @@ def offline_server(module: str, on_ready: Callable[[], None]) -> Any:
     settings.theme.loader, settings.theme.show_banner = "plain", False
     settings.theme.title = "herders"
     settings.kernel.cull_timeout = "1h"
+    settings.theme.force_refresh = True  # after a long sleep, and the browser has kept her work
     solara.settings.assets.proxy = True
     assets = settings.assets.proxy_cache_dir
     if not (assets / "@widgetti").is_dir():
@@ -114,6 +115,11 @@ def offline_server(module: str, on_ready: Callable[[], None]) -> Any:
             on_ready()
             yield
 
-    # Solara's own route would fetch any file that it lacks from a public CDN.
-    installed_only = Mount("/_solara/cdn", StaticFiles(directory=assets))
-    return Starlette(routes=[installed_only, game_pages(), *stock.routes], lifespan=lifespan)
+    class Installed(stock.StaticCdn):
+        """Compressed and cached as Solara's own, which would fetch a missing file from a CDN."""
+
+        lookup_path = StaticFiles.lookup_path
+
+    installed_only = Mount("/_solara/cdn", Installed(directory=assets))
+    routes = [installed_only, game_pages(), *stock.routes]
+    return Starlette(routes=routes, lifespan=lifespan, middleware=stock.middleware)

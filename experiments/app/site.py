@@ -1,6 +1,7 @@
 """The tabs in one frame. Solara serves this module's `routes`."""
 
 from typing import Any
+from zlib import crc32
 
 import solara
 
@@ -16,10 +17,11 @@ from herders.experiments.app.district.tab import MyDistrict
 from herders.experiments.app.pasture.changes import ChangeTheRules
 from herders.experiments.app.pasture.tab import Pasture
 from herders.experiments.app.play import PlayAHerder
+from herders.experiments.app.state.playback import update_counter
 from herders.experiments.app.state.visit import Visit
 from herders.experiments.app.theory import Theory
 from herders.experiments.app.what_if.tab import WhatIf
-from herders.experiments.app.widgets import STYLE, BackToTop, Tag
+from herders.experiments.app.widgets import STYLE, KeepPlace, Kept, Tag
 
 PAGES = {
     "/": "Pasture",
@@ -35,13 +37,37 @@ opening = ("commons", Scenario())
 
 @solara.component
 def Sidebar(visit: Visit, page: str) -> None:
-    afresh = visit.openings.value  # half-typed values and messages go with their scenario
-    with Tag("aside"):
+    """On a phone it is a sheet under the results, so that both are in sight."""
+    afresh = visit.openings.value, visit.district.value  # half-typed values go with their scenario
+    is_open, set_open = solara.use_state(False)
+    with Tag("aside", classes="open" * is_open):
+        told = {"aria-expanded": str(is_open).lower()}
+        solara.Button(
+            "Scenario and settings",
+            lambda: set_open(not is_open),
+            classes=["handle"],
+            text=True,
+            attributes=told,
+        )
         ScenarioPicker(visit)
         if page == "Pasture":
             ChangeTheRules(visit).key(f"interventions {afresh}")
         in_front = {"Theory": FOR_THEORY, "Play a herder": FOR_A_GAME}.get(page, FOR_A_RUN)
         Settings(visit, in_front, follows=page == "Theory").key(f"settings {afresh}")
+
+
+@solara.component
+def _KeptWork(visit: Visit) -> None:
+    """Under a name of its own for each opening scenario, as another server may take this port."""
+    update_counter.get()
+    name = solara.use_memo(lambda: str(crc32(repr(opening).encode())), [])
+    work = solara.use_memo(visit.saved, [visit.name.value, visit.own.value, visit.variants.value])
+    Kept(
+        name,
+        {"work": work},
+        lambda kept: visit.restore(kept["work"], kept["year"]),
+        visit.run.value.year,
+    )
 
 
 @solara.component
@@ -60,7 +86,8 @@ def Layout(children: Any = ()) -> None:
                         Tag("span", name, aria_current="page" if name == page else "false")
         with Tag("div", classes="columns"):
             with Tag("main"):
-                BackToTop(page=page)
+                KeepPlace(page=page)
+                _KeptWork(visit)
                 Pasture(visit, page == "Pasture")
                 PlayAHerder(visit, page == "Play a herder")
                 MyDistrict(visit, page == "My district")
@@ -95,5 +122,6 @@ def PastureAlone(name: str, start: Scenario) -> None:
         solara.Style(STYLE)
         with Tag("div", classes="columns"):
             with Tag("main"):
+                KeepPlace(page="")
                 Pasture(visit)
             Sidebar(visit, "Pasture")

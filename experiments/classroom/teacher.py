@@ -7,6 +7,7 @@ import segno
 from starlette.responses import Response
 
 from herders.abm.scenario.loading import scenario_from_text
+from herders.abm.scenario.region import one_pasture
 from herders.experiments.classroom.web import MAX_FORM, Call, route
 from herders.experiments.game.lessons import lessons, rules, saved_game
 from herders.experiments.game.room import Refused, Room, Seat, new_setup
@@ -36,7 +37,7 @@ def open_room(call: Call) -> Response:
         source = PurePath(file[0]).name[-60:]
         scenario = saved_game(scenario_from_text(read_upload(source, file[1])[0], source))[0]
         title, scenario = PurePath(source).stem, scenario.changed({"years": years, "replicates": 1})
-        if check_size(scenario).herder_count > MAX_HERDERS:
+        if check_size(one_pasture(scenario, "the game")).herder_count > MAX_HERDERS:
             raise Refused(f"{source}: a class's pasture takes at most {MAX_HERDERS} herders.")
         size = min(call.whole("students", *SIZES), scenario.herder_count)
     else:

@@ -10,6 +10,7 @@ from herders.analysis.plots.paths import STATE_LABELS
 from herders.analysis.plots.theory import profit_curve
 from herders.analysis.theory.curve import profit_by_density
 from herders.analysis.theory.equilibria import solve
+from herders.experiments.batches.regions import as_a_whole
 from herders.experiments.jobs import by_district, states
 from herders.experiments.reports.page import Block, Chart, Findings, Page, Table, Text
 from herders.experiments.reports.publish import publish
@@ -54,7 +55,7 @@ class Equilibrium(Findings):
         solved = states.solved_states(theory)
         lichen = any("lichen" in state for state in solved.values())
         note = "A run reaches these only once the lichen has settled." if lichen else ""
-        units = Units.of(self.folder.asked["scenario"], next(iter(solved.values()), ()))
+        units = Units.of(as_a_whole(self.folder.asked["scenario"]), next(iter(solved.values()), ()))
         blocks: list[Block] = [
             states.state_table("Steady states", states.theory_rows(theory), note, units)
         ]

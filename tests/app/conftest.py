@@ -3,9 +3,11 @@
 import os
 import re
 import signal
+import socket
 import subprocess
 import sys
-from contextlib import contextmanager
+import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
@@ -13,12 +15,14 @@ from playwright.sync_api import expect
 
 PATIENCE = 120_000  # milliseconds
 LAPTOP = {"width": 1280, "height": 720}
+HERDERS_APP = ("herders", "app", "--no-open", "--port=0", "--plugin=plugin.py")
+EXAMPLE = Path(__file__).parents[2] / "examples" / "app.py"
 
 # The server's plug-in notes every name that it looks up and every connection that it opens.
 PLUGIN = '''
 import sys
 
-from herders import ByClass, Strategy
+from herders import ByClass, Process, Strategy
 
 
 def note(event, arguments):
@@ -34,6 +38,15 @@ class Brittle(Strategy, name="brittle"):
 
     def choose(self, herder, autumn):
         return ByClass(calf=0.2, female=0.05, male=0.2 if autumn.year < 3 else 1 / 0)
+
+
+class Drought(Process, name="drought"):
+    """Dry summers."""
+
+    factor: float = 0.8
+
+    def summer(self, capacity):
+        return capacity * self.factor
 '''
 
 
@@ -54,17 +67,16 @@ class Server:
 
 
 @contextmanager
-def serving(folder, *arguments):
+def serving(folder, *arguments, command=HERDERS_APP, **variables):
     (folder / "plugin.py").write_text(PLUGIN)
-    command = [Path(sys.executable).with_name("herders"), "app", "--no-open", "--port=0"]
     # Solara behaves differently when it sees that pytest is running.
     env = {name: value for name, value in os.environ.items() if name != "PYTEST_CURRENT_TEST"}
     with (
         (folder / "server.log").open("w") as log,
         subprocess.Popen(
-            [*command, "--plugin=plugin.py", *arguments],
+            [Path(sys.executable).with_name(command[0]), *command[1:], *arguments],
             cwd=folder,
-            env=env,
+            env=env | variables,
             stdout=subprocess.PIPE,
             stderr=log,
             text=True,
@@ -90,10 +102,28 @@ def own_server(tmp_path):
         yield running
 
 
+@pytest.fixture
+def example_server(tmp_path):
+    """`solara run`, told to report to nobody and to fetch missing files from nowhere else."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    flags = f"--host=127.0.0.1 --port={port} --production --no-open --no-check-version".split()
+    quiet = {"SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false", "PYTHONUNBUFFERED": "1"}
+    quiet["PYTHONWARNINGS"] = "ignore:Cookies with samesite"
+    quiet["SOLARA_ASSETS_CDN"] = f"http://127.0.0.1:{port}/static/absent/"
+    with serving(tmp_path, *flags, command=("solara", "run", EXAMPLE), **quiet) as running:
+        for _ in range(PATIENCE // 200):
+            with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+                break
+            time.sleep(0.2)
+        yield running
+
+
 class Visitor:
     def __init__(self, context, address, path, folder):
         self.page, self.folder = context.new_page(), folder
-        self.faults = []
+        self.faults, self.received = [], 0
+        self.page.on("websocket", lambda socket: socket.on("framereceived", self._count))
         self.page.set_default_timeout(PATIENCE)
         self.page.on("pageerror", self.faults.append)
         self.page.on("response", lambda reply: reply.status < 400 or self.faults.append(reply.url))
@@ -101,8 +131,11 @@ class Visitor:
         for kind in ("request", "websocket"):
             self.page.on(kind, lambda to: to.url.startswith(own) or self.faults.append(to.url))
         self.page.goto(address + path)
-        expect(self.page.locator("main")).to_be_visible()
+        expect(self.page.locator("main").last).to_be_visible()
         self.finding = self.page.locator(".finding:visible")
+
+    def _count(self, message):
+        self.received += len(message)
 
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)
@@ -126,6 +159,9 @@ class Visitor:
 
     def choose(self, key, value, within="aside"):
         self.field(key, within).locator("select").select_option(value)
+
+    def tick(self, key, within="aside", *, to=True):
+        self.field(key, within).get_by_role("checkbox").first.set_checked(to)
 
     def sees(self, text):
         expect(self.page.get_by_text(text).first).to_be_visible()

@@ -1,14 +1,18 @@
 """What a visitor may type or upload, and what the controls offer."""
 
+import re
+
 import pytest
 
 import herders
 from herders.abm.strategies import STRATEGIES
 from herders.experiments.app.controls import doubt, interventions, spans
-from herders.experiments.app.controls.settings import editable, remarks
+from herders.experiments.app.controls.interventions import editable, first_layer, settings_in
+from herders.experiments.app.controls.settings import remarks
+from herders.experiments.app.state import words
 from herders.experiments.app.state.visit import Visit
 from herders.experiments.app.what_if.tab import Question, answer
-from herders.experiments.app.what_if.variants import laid_over, offer, options
+from herders.experiments.app.what_if.variants import laid_over, offer, options, variants_of
 from herders.experiments.progress import silent
 from herders.inputs.settings.schema import describe
 
@@ -32,6 +36,7 @@ REFUSED = {
     "many worlds": ("replicates = 1000000000", "at most 1,000 replicates"),
     "many herders": ("herders.all.count = 1000000", "at most 500 herders"),
     "much of each": ("years = 200\nreplicates = 1000\nherders.all.count = 500", "× herders"),
+    "many districts": ("".join(f"[districts.d{i}]\n" for i in range(31)), "30 districts"),
     "many ties": (
         'herders.all.count = 400\nnetwork = { kind = "small_world", neighbours = 100 }',
         "ties between herders",
@@ -144,6 +149,8 @@ def test_an_upload_named_like_a_preset_hides_none():
         ("economy.meat_price", " 53,7 ", 53.7),
         ("economy.meat_price", "0,125", 0.125),
         ("pasture.area_km2", "2 440", 2440.0),
+        ("pasture.area_km2", "1,200", 1200.0),
+        ("pasture.area_km2", "1,200.5", 1200.5),
         ("economy.meat_price", "−1e2", -100.0),
         ("years", "50.0", 50),
         ("years", "", None),
@@ -153,15 +160,23 @@ def test_numbers_are_read_as_people_type_them(key, text, value):
     assert repr(spans.read(SETTINGS[key], text)) == repr(value)
 
 
-def test_a_comma_that_may_mark_thousands_is_not_guessed_at():
-    with pytest.raises(herders.InputError, match="two ways"):
-        spans.read(SETTINGS["pasture.area_km2"], "2,440")
-
-
-def test_sliders_stay_within_what_the_scenario_allows():
-    everything = {table: {} for table in interventions.names()}
+@pytest.fixture(scope="module")
+def settings():
+    """Those of every table, policy and strategy."""
+    everything = {"lichen": True, "predators.eagle.population": True}
+    for table in interventions.names():
+        everything |= first_layer(table, START, real=False)
     everything |= {f"herders.{name}.strategy": name for name in STRATEGIES.classes}
-    settings = editable(describe(START.changed(everything)))
+    everything |= {"policy.predator_control.eagle": 1.0, "policy.predator_control.lynx": 1.0}
+    return editable(describe(START.changed(interventions.completed(everything, START))))
+
+
+def test_labels_are_in_plain_words(settings):
+    jargon = r"(?i)deviation|coefficient|elasticity|correlation|binomial|\blog\b|\w[._]\w"
+    assert [label for label in map(words.label, settings) if re.search(jargon, label)] == []
+
+
+def test_sliders_stay_within_what_the_scenario_allows(settings):
     sliders = [(setting, ends) for setting in settings if (ends := spans.span(setting))]
     assert len(sliders) > 50
     for setting, (low, high, step) in sliders:
@@ -173,8 +188,91 @@ def test_sliders_stay_within_what_the_scenario_allows():
 def test_every_variant_on_offer_fits_the_base():
     visit = Visit("mine", START)
     visit.run.value.intervene({"icing": True})
-    laid = {what: laid_over(START, offer(what, visit).layer) for what in options(START) if what}
+    laid = {what: laid_over(START, *offer(what, visit)) for what in options(START) if what}
     assert laid["pasture:"] == visit.run.value.scenario
     assert laid["policy.head_tax"].policy["head_tax"].per_animal == round(
         herders.solve(START).corrective_tax
     )
+
+
+def test_what_if_scales_a_key_in_doubt_and_herders_meet_a_new_price():
+    base = herders.load_scenario("district")
+    name, layer = offer("economy.cost_per_animal", Visit("district", base))
+    (factor,) = settings_in(layer, laid_over(base, name, layer), real=True)
+    dearer = laid_over(base, name, interventions.with_changes(layer, {factor.key: 2.0}, [factor]))
+    assert dearer.uncertain["economy.cost_per_animal"].table() == {"low": 100, "high": 290}
+    assert remarks(dearer)(factor) == ""
+    assert (
+        remarks(laid_over(base, name, {"economy.meat_price": 70.0}))(SETTINGS["economy.meat_price"])
+        == ""
+    )
+
+
+def test_a_cap_s_card_takes_a_number_of_reindeer_and_a_real_place_has_no_other():
+    def boxes(layer, real=False):
+        shown = settings_in(layer, laid_over(START, "cap", layer), real=real)
+        return {own.path[-1]: own.value for own in shown if own.path[-1] in ("density", "animals")}
+
+    by_area = first_layer("policy.herd_cap", START, real=False)
+    counted = interventions.with_changes(by_area, {"policy.herd_cap.animals": 5000.0}, [])
+    assert boxes(by_area) == {"density": 47, "animals": None}
+    assert boxes(counted) == {"density": None, "animals": 5000}
+    assert boxes(counted, real=True) == {"animals": 5000}
+    area = SETTINGS["pasture.area_km2"]
+    assert "assumed" in remarks(herders.load_scenario("district"))(area)
+
+
+def test_variants_stay_with_their_scenario():
+    visit, hers = Visit("mine", START), {"Mine": {"policy.herd_cap.density": 90.0}}
+    visit.variants.value = {"mine": hers}
+    visit.change({"years": 6})
+    visit.pick("district")
+    assert variants_of(visit)["Herd cap"]["policy.herd_cap.animals"] == 4320
+    visit.pick("mine, edited")
+    assert variants_of(visit) == hers
+
+
+@pytest.mark.slow
+def test_what_if_ranks_by_the_chosen_measure_and_names_its_own_controls():
+    variants = {"Tax": {"policy.head_tax.per_animal": 0.0}}
+    said = str(answer(Question("mine", START, variants), silent).page.blocks)
+    assert "under “Rank by”" in said and "--" not in said
+    found = answer(Question("mine", START, variants, "total_value"), silent)
+    assert found.comparison.ranked_by == "total_value"
+
+
+@pytest.mark.parametrize(
+    ("name", "key", "away", "back"),
+    [
+        ("fresh", "lichen", False, True),
+        ("district", "lichen", False, True),
+        ("district", "herders.all.strategy", "strategic", "customary"),
+        ("cooperative", "agreement", False, True),
+        ("finland", "policy.head_tax", False, True),
+    ],
+)
+def test_switching_away_and_back_keeps_her_settings(name, key, away, back):
+    start = herders.load_scenario(name, {"replicates": 2})
+    visit = Visit("mine", start)
+    visit.switch(key, away)
+    assert visit.name.value == "mine, edited"
+    visit.switch(key, back)
+    assert (visit.start.value, visit.name.value) == (start, "mine")
+
+
+def test_opening_another_scenario_or_reloading_loses_no_edit():
+    visit = Visit("commons", herders.load_scenario("commons"))
+    visit.change({"herders.all.count": 3})
+    visit.act(lambda run: run.intervene({"icing": True}))
+    edited = visit.scenario.value
+    visit.pick("commons")
+    visit.change({"years": 9})
+    visit.pick("district")
+    visit.change({"replicates": 2})
+
+    reloaded = Visit("mine", START)
+    reloaded.restore(visit.saved(), 2)
+    assert (reloaded.scenario.value, reloaded.run.value.year) == (visit.scenario.value, 2)
+    assert [*reloaded.own.value] == ["commons, edited", "commons, edited 2", "district, edited"]
+    reloaded.pick("commons, edited")
+    assert reloaded.scenario.value == edited and len(reloaded.run.value.changes) == 1

@@ -12,7 +12,6 @@ from herders.abm.scenario.loading import scenario_from_text
 from herders.analysis.plots import style
 from herders.analysis.plots.live import Panel
 from herders.analysis.plots.statics import TheoryPanels
-from herders.analysis.theory.statics import for_good
 from herders.experiments.app.controls import interventions
 from herders.experiments.app.state.live import LiveRun
 from herders.experiments.app.state.playback import Pace, Playback, update_counter
@@ -24,9 +23,12 @@ def live(name="commons", changes=None):
 
 
 def bring_in(run, table):
-    settings = interventions.settings_of(table, for_good(run.scenario.in_year(run.year + 1)))
-    chosen = interventions.values(settings)
-    run.intervene(*interventions.bringing_in(table, chosen, run.scenario, run.year + 1))
+    layer = interventions.first_layer(table, run.coming, real=bool(run.units.tens_of_km2))
+    run.intervene(interventions.bringing_in(table, layer, run.scenario, run.year + 1))
+
+
+def told(run):
+    return [(turn.year, turn.words) for turn in run.turns]
 
 
 def paths(run):
@@ -36,10 +38,10 @@ def paths(run):
 
 @pytest.mark.parametrize("table", [table for table in interventions.names() if "policy" in table])
 def test_each_policy_as_offered_changes_the_future_and_not_the_past(table):
-    changed, untouched = live(), live()
+    changed, untouched = live("district"), live("district")
     changed.advance(3)
     bring_in(changed, table)
-    assert list(changed.turns) == [4]
+    assert [turn.year for turn in changed.turns] == [4]
     for run in (changed, untouched):
         run.advance(8)
     assert np.array_equal(paths(changed)[:3], paths(untouched)[:3])
@@ -54,9 +56,96 @@ def test_more_predators_or_a_lifted_agreement_leave_the_past_alone():
     run = live("cooperative")
     run.advance(3)
     before = paths(run)
-    run.intervene({"set": {"predators.pressure": 2.0}}, {"set": {"agreement": False}})
+    run.intervene({"set": {"predators.pressure": 2.0}})
+    run.intervene({"set": {"agreement": False}})
     assert np.array_equal(paths(run), before)
-    assert run.turns == {4: "agreement ended; predators pressure set to 2"}
+    assert [words[-25:] for _, words in told(run)] == [
+        " times the usual level: 2",
+        "no agreement on quotas",
+    ]
+
+
+def test_the_list_of_changes_gives_the_amounts():
+    run = live(changes={"policy.head_tax": {"per_animal": -172, "until_year": 5}})
+    bring_in(run, "policy.herd_cap")
+    run.intervene({"set": {"agreement.fine": 1200.0}, "icing": True})
+    assert told(run) == [
+        (1, "a cap of 47 reindeer per 10 km² in summer"),
+        (1, "an agreement on quotas, with a fine of 1,200 NOK; an icing winter"),
+        (5, "an end to the aid for each reindeer"),
+    ]
+
+
+def test_undo_takes_back_the_one_change_that_was_made_last():
+    run = live()
+    run.advance(6)
+    run.intervene({"icing": True})
+    run.revise(run.start.changed({"years": 2}))
+    run.revise(run.start.changed({"years": 8}))
+    bring_in(run, "policy.head_tax")
+    bring_in(run, "policy.herd_cap")
+    for years in ([3, 7], [7], []):
+        run.undo()
+        assert [turn.year for turn in run.turns] == years
+
+
+def test_a_loaded_scenario_s_changes_can_be_removed():
+    events = [{"year": 2, "icing": True}, {"year": 3, "set": {"policy.head_tax.per_animal": 90}}]
+    run = live(changes={"events": events})
+    run.intervene({"set": {"predators.pressure": 2.0}})
+    for left in (2, 1, 0):
+        run.remove(run.turns[-1].event)
+        assert len(run.turns) == left
+    assert run.scenario == live().scenario
+
+
+@pytest.mark.parametrize(
+    "table", ["policy.weight_norm", "policy.trial_cap", "policy.predator_quota"]
+)
+def test_a_policy_with_memory_gives_the_same_numbers_after_undo_as_a_rerun(table):
+    run = live(changes={"years": 14, "monitoring": {"weight_error": 1, "predator_error": 0.2}})
+    run.advance(1)
+    bring_in(run, table)
+    run.advance(5)
+    run.intervene({"set": {table: False}})
+    run.advance(3)
+    run.undo()
+    run.advance(14)
+    again = herders.build_model(scenario_from_text(run.scenario_file().decode(), ""), worlds=3)
+    while again.running:
+        again.step()
+    np.testing.assert_equal(run.model.history.columns(), again.history.columns())
+
+
+@pytest.mark.slow
+def test_the_story_says_why_the_herds_grow_and_what_a_tax_does():
+    run = live("fresh", {"years": 40})
+    run.advance(25)
+    weights, view = run.model.history.columns()["calf_weight"].mean(axis=1), run.told()
+    assert f"weighs {weights[-1]:.1f} kg, down from {weights[0]:.1f}" in view.story
+    assert "lichen has worn down" in view.story and "falls on everyone" in view.story
+    assert "as one owner (the optimum)" in view.status
+    bring_in(run, "policy.head_tax")
+    run.advance(15)
+    taxed = run.told()
+    assert taxed.story.startswith("Since the change in year 26, the herds have shrunk by")
+    assert "falls on everyone" not in taxed.story
+    assert "long run" not in taxed.status and "the lichen is still growing" in taxed.status
+
+
+@pytest.mark.slow
+def test_a_real_place_is_told_in_animals_nok_and_calendar_years():
+    run = live("district")
+    assert run.told().story.startswith("The run starts from 4,800 reindeer")
+    bring_in(run, "policy.herd_cap")
+    run.advance(3)
+    view, count = run.view(), run.model.history.columns()["count"][-1].mean()
+    assert view.story.startswith("Since 2025") and "km²" not in view.story + view.status
+    assert f"{round(count, -1):,.0f} reindeer in spring" in view.status
+    assert "million NOK a year." in view.status
+    assert told(run) == [(1, "a cap of 4,320 reindeer, reached in 3 years")]
+    steady = next(solve_and_draw(run.scenario, TheoryPanels())).page.blocks[0]
+    assert steady.header[1] == "Reindeer" and "km²" not in steady.note
 
 
 def test_an_agreement_takes_hold_only_after_a_herd_cap():
@@ -97,35 +186,39 @@ def test_a_refused_change_leaves_the_run_as_it_was():
     with pytest.raises(herders.InputError, match="at least 0"):
         run.intervene({"set": {"predators.pressure": -1.0}})
     assert (run.model, run.changes) == (model, ())
+    with pytest.raises(herders.InputError, match="so already"):
+        bring_in(run, "predators")
     run.advance(100)
     with pytest.raises(herders.InputError, match="the run is over"):
         run.intervene({"icing": True})
 
 
 @pytest.mark.slow
-def test_a_change_is_marked_on_every_chart_over_time():
+def test_a_change_is_marked_on_every_chart_over_time_and_the_picture_keeps_its_unit():
     run = live()
     run.advance(2)
-    before = run.view().pictures
+    before = run.view()
     run.intervene({"icing": True})
-    same = [title for title, png in run.view().pictures.items() if png == before[title]]
-    assert (len(before), same) == (5, ["Income by herder"])
+    same = [title for title, png in run.view().pictures.items() if png == before.pictures[title]]
+    assert (len(before.pictures), same) == (5, ["Income by herder"])
+    run.revise(run.start.changed({"pasture.initial_density": 35, "policy.herd_cap.density": 35}))
+    assert run.view().scene.unit == before.scene.unit
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"herders.all.count": 1, "replicates": 1, "years": 1}, "In the long run"),
-        ({"pasture.initial_density": 0}, "there are 0.0 animals"),
-        ({"economy.meat_price": 0, "network.kind": "siidas"}, "In the long run"),
-        ({"lichen": True, "uncertain": {"pasture.area_km2": [900.0, 2e3]}}, "In the long run"),
+        ({"herders.all.count": 1, "replicates": 1, "years": 1}, "In the first autumn"),
+        ({"pasture.initial_density": 0}, "died out"),
+        ({"economy.meat_price": 0, "network.kind": "siidas"}, "Since year 1"),
+        ({"lichen": True, "uncertain": {"pasture.area_km2": [900.0, 2e3]}}, "Since year 1"),
     ],
 )
 def test_odd_pastures_are_drawn_and_described(changes, words):
     run = live(changes=changes)
     run.advance(8)
-    assert words in run.view().status
+    assert words in run.view().story
 
 
 def test_under_doubt_the_rules_change_and_theory_is_at_the_stated_values():
@@ -136,7 +229,7 @@ def test_under_doubt_the_rules_change_and_theory_is_at_the_stated_values():
     assert run.coming.policy["head_tax"].per_animal == round(
         herders.solve(run.start).corrective_tax
     )
-    assert "pasture capacity set to 90" in run.turns[4]
+    assert run.turns[-1].words.endswith("can carry: 90 animals per 10 km²")
 
 
 @pytest.mark.slow
@@ -172,10 +265,12 @@ def test_no_panel_is_clipped_and_no_legend_hides_data(monkeypatch):
 
     monkeypatch.setattr(style, "legend_below", noting)
     run = live("fresh", {"herders.with a very long name.count": 30, "network.kind": "siidas"})
+    bring_in(run, "policy.weight_norm")
+    bring_in(run, "policy.predator_quota")
     run.advance(8)
-    run.view()
-    solve_and_draw(herders.load_scenario("cooperative"), TheoryPanels())
-    assert len(figures) == 10
+    assert [*run.view().pictures][:4] == ["Density", "Reindeer", "Calf weight", "Lynx"]
+    list(solve_and_draw(herders.load_scenario("cooperative"), TheoryPanels()))
+    assert len(figures) == 13
     for figure in figures:
         plot, legend = figure.axes[0].get_tightbbox(), figure.legends[0].get_window_extent()
         assert not plot.overlaps(legend)

@@ -3,7 +3,9 @@
 import html
 import io
 import re
+import tomllib
 import zipfile
+from urllib.parse import urljoin
 
 import pandas as pd
 import pytest
@@ -23,7 +25,7 @@ MISPLACED = """() => {
   const box = (element) => element.getBoundingClientRect();
   const parts = [...document.querySelectorAll(
     ".herders :is(button, select, input, img, p, h1, h2, .name, .year, .scroll, nav span)"
-  )].filter((element) => box(element).width > 0 && !element.matches(".scroll img"));
+  )].filter((element) => box(element).width > 0 && !element.matches(".scroll img, p:empty"));
   const faults = parts.filter((element) => {
     const own = box(element), column = box(element.closest("aside, main, header"));
     const cut = element.matches(innerWidth < 1000 ? ".name, p" : ".scroll, .name, h1, p")
@@ -40,10 +42,10 @@ MISPLACED = """() => {
   return faults.map((element) => element.outerHTML.slice(0, 120));
 }"""
 
-# The bar may come and go between two looks at the page.
-NOTE_PROGRESS = """() => new MutationObserver(() => {
-  window.progressShown ||= !!document.querySelector("main progress");
-}).observe(document.body, { childList: true, subtree: true })"""
+# A sign of work may come and go between two looks at the page.
+NOTE_SEEN = """(selector) => new MutationObserver(() => {
+  window.seen ||= !!document.querySelector(selector);
+}).observe(document.body, { childList: true, characterData: true, subtree: true })"""
 
 HIDE_THE_PAGE = """() => {
   Object.defineProperty(document, "hidden", { value: true, configurable: true });
@@ -59,6 +61,14 @@ def assert_tidy(visitor):
         assert visitor.page.evaluate(MISPLACED) == []
 
 
+def assert_small_and_cached(visitor):
+    files = visitor.page.evaluate("performance.getEntries().map((own) => own.transferSize || 0)")
+    assert sum(files) > 500_000 and sum(files) + visitor.received < 1_500_000
+    bundle = visitor.page.locator("script[src*=solara-vuetify-app]").get_attribute("src")
+    reply = visitor.page.request.head(urljoin(visitor.page.url, bundle))
+    assert "immutable" in reply.headers["cache-control"]
+
+
 def amounts(state):
     return f"{state['density']:.1f} animals and a market profit of {state['profit']:,.0f} NOK"
 
@@ -66,19 +76,22 @@ def amounts(state):
 def test_a_run_changed_on_the_page_is_repeated_by_the_command_line(visit, cli):
     visitor = visit()
     visitor.step(1, 2)
-    visitor.type("policy.head_tax.per_animal", "250", RULES)
+    visitor.type("policy.head_tax.per_animal", "1,200", RULES)
     visitor.press("Bring in")
-    visitor.sees("Year 3: head tax brought in")
+    expect(visitor.page.get_by_text("Year 3: a tax of 1,200 NOK a reindeer")).to_be_in_viewport()
     visitor.step(3)
     visitor.press("Send an icing winter")
-    visitor.sees("Year 4: icing winter")
+    visitor.sees("Year 4: an icing winter")
     visitor.step(4)
     visitor.press("Lift")
-    visitor.sees("Year 5: head tax lifted")
+    visitor.sees("Year 5: an end to the head tax")
     visitor.button("Predators").first.click()
     visitor.type("predators.pressure", "1,5", RULES)
     visitor.press("Change")
-    visitor.sees("predators pressure set to 1.5")
+    visitor.sees("times the usual level: 1.5")
+    visitor.page.reload()
+    visitor.in_year(4)
+    expect(visitor.field("scenario")).to_contain_text("Your edits stay")
     shown = visitor.finish()
     assert_tidy(visitor)
 
@@ -94,11 +107,18 @@ def test_a_run_changed_on_the_page_is_repeated_by_the_command_line(visit, cli):
 
 def test_first_load_reset_and_the_command_line_agree_and_settings_survive_resets(visit, cli):
     visitor = visit()
+    visitor.in_year(0)
+    assert_small_and_cached(visitor)
     first = visitor.finish()
     command = ("run", "commons", "--set=years=40", "--set=replicates=20")
     assert amounts(cli.json(*command)["long_run"]) in first
     visitor.press("Reset")
     visitor.in_year(0)
+    expect(visitor.button("Reset")).to_be_focused()
+    visitor.press("Send an icing winter")
+    visitor.press("Undo")
+    expect(visitor.button("Undo")).to_be_disabled()
+    expect(visitor.page.locator(f"{RULES} :focus")).to_contain_text("Undo")
     assert visitor.finish() == first
 
     visitor.type("herders.all.count", "3")
@@ -114,21 +134,7 @@ def test_first_load_reset_and_the_command_line_agree_and_settings_survive_resets
         assert expected in visitor.finish()
 
 
-def test_two_visitors_do_not_share_a_model(visit):
-    one, other = visit(), visit()
-    one.choose("scenario", "cooperative")
-    one.sees("200 worlds")
-    one.step(1, 2)
-    one.sees("keep the agreement")
-    other.step(1)
-    expect(other.finding).not_to_contain_text("agreement")
-    assert herders.load_scenario(other.download("Save scenario")) == herders.load_scenario(
-        "commons", SMALL
-    )
-    assert (one.year, other.year) == (2, 1)
-
-
-def test_rules_change_while_it_plays_and_ctrl_c_stops_the_server(visit, own_server):
+def test_rules_change_in_play_and_a_hidden_tab_stops_it_and_ctrl_c_the_server(visit, own_server):
     visitor = visit(server=own_server)
     visitor.play_past(2)
     visitor.type("policy.head_tax.per_animal", "lots", RULES)
@@ -136,51 +142,44 @@ def test_rules_change_while_it_plays_and_ctrl_c_stops_the_server(visit, own_serv
     visitor.sees("a value above was refused")
     visitor.box("policy.head_tax.per_animal", RULES).fill("100")
     visitor.press("Bring in")  # with no Enter, so the value and the click arrive together
-    visitor.sees("head tax brought in at 100 NOK a year")
+    visitor.sees("a tax of 100 NOK a reindeer")
     visitor.press("❚❚")
     expect(visitor.button("Step")).to_be_enabled()
-    visitor.play_past(visitor.year + 1)
+    visitor.play_past(visitor.year)
+    visitor.go_to("What if")
+    visitor.go_to("Pasture")
+    expect(visitor.button("▶")).to_be_visible()
+    visitor.play_past(visitor.year)
+    visitor.page.evaluate(HIDE_THE_PAGE)
+    expect(visitor.button("▶")).to_be_visible()
+    visitor.play_past(visitor.year)
     assert own_server.interrupt() == 0
     visitor.page.goto("about:blank")
     visitor.faults.clear()  # the page has tried to find its server again
 
 
-def test_play_stops_on_a_hidden_tab(visit):
-    visitor = visit()
-    visitor.type("years", "1000")
-    visitor.sees("Year 0 of 1,000")
-    visitor.play_past(1)
-    visitor.go_to("What if")
-    visitor.go_to("Pasture")
-    expect(visitor.button("▶")).to_be_visible()
-    visitor.play_past(visitor.year + 1)
-    visitor.page.evaluate(HIDE_THE_PAGE)
-    expect(visitor.button("▶")).to_be_visible()
-    visitor.step(visitor.year + 1)
-
-
-def test_lichen_weather_and_doubt_are_set_on_the_page(visit):
-    visitor = visit()
-    visitor.field("lichen").get_by_role("checkbox").check()
-    expect(visitor.page.get_by_alt_text("Lichen, year 0")).to_be_visible()
-    visitor.type("weather.variation", "0.2")
+def test_doubt_a_policy_and_a_user_s_process_are_set_on_the_page(visit):
+    visitor = visit("/what-if")
+    visitor.press("Policy")
+    visitor.tick("policy.head_tax")
+    expect(visitor.box("policy.head_tax.per_animal")).to_have_value("292")
+    visitor.press("Policy")
+    visitor.press("Your processes of nature")
+    visitor.tick("nature.drought")
+    visitor.type("nature.drought.factor", "0.5")
     visitor.press("Doubt")
-    visitor.choose("doubt", "lichen.effect")
-    visitor.type("uncertain.lichen.effect", "0 to 0,3")
-    visitor.sees("In doubt: runs draw it from 0 to 0.3")
-    changes = {"weather.variation": 0.2, "uncertain.lichen.effect": {"low": 0, "high": 0.3}}
-    expected = herders.run("commons", SMALL | {"lichen": True} | changes).to_json()["long_run"]
-    assert amounts(expected) in visitor.finish()
-    assert_tidy(visitor)
+    visitor.choose("doubt", "predators.pressure")
+    visitor.type("uncertain.predators.pressure", "0 to 1,5")
+    visitor.sees("In doubt: runs draw it from 0 to 1.5")
+    saved = tomllib.loads(visitor.download("Save scenario").read_text("utf-8"))
+    assert saved["nature"] == {"drought": {"factor": 0.5}}
+    assert saved["uncertain"] == {"predators.pressure": {"low": 0, "high": 1.5}}
+    visitor.choose("add", "nature.drought", "main")
+    expect(visitor.box("nature.drought.factor", "main")).to_have_value("0.5")
+    visitor.tick("nature.drought", to=False)
     visitor.go_to("Theory")
     visitor.press("Solve under doubt")
     visitor.sees("The lowest and highest in 12 worlds")
-    visitor.choose("scenario", "finnmark")
-    expect(visitor.field("economy.meat_price")).to_contain_text("cannot affect the herds")
-    visitor.choose("scenario", "lichen")
-    visitor.go_to("What if")
-    tax = round(herders.solve(herders.load_scenario("lichen")).corrective_tax)
-    expect(visitor.box("policy.head_tax.per_animal", "main")).to_have_value(str(tax))
 
 
 def test_a_game_takes_the_changed_rules_and_outlasts_leaving_the_page(visit, cli):
@@ -190,7 +189,7 @@ def test_a_game_takes_the_changed_rules_and_outlasts_leaving_the_page(visit, cli
     visitor.step(1, 2)
     visitor.press("Herd cap")
     visitor.press("Bring in")
-    visitor.sees("herd cap brought in")
+    visitor.sees("Year 3: a cap of 47")
     visitor.go_to("Play a herder")
     expect(game.get_by_text("In force: a cap of 47")).to_be_visible()
     expect(game.get_by_text("more will be slaughtered than you chose")).to_be_visible()
@@ -206,6 +205,8 @@ def test_a_game_takes_the_changed_rules_and_outlasts_leaving_the_page(visit, cli
     expect(heading).to_have_text("Autumn 3 of 20")
     assert_tidy(visitor)
     page.reload()
+    visitor.sees("A new game begins with the rules that you changed")
+    visitor.type("predators.pressure", "2")
     expect(game.get_by_text("are not those of this game")).to_be_visible()
     asked = []
     page.once("dialog", lambda dialog: (asked.append(dialog.message), dialog.dismiss()))
@@ -229,7 +230,7 @@ def test_a_game_takes_the_changed_rules_and_outlasts_leaving_the_page(visit, cli
         expect(frame.locator("#accounts td:last-child")).to_have_text(incomes)
 
 
-def test_a_workbook_becomes_a_brief_that_nobody_else_sees(visit):
+def test_a_workbook_becomes_a_brief_and_a_run_that_nobody_else_sees(visit):
     visitor, other = visit("/district"), visit("/district")
     alert = visitor.page.locator("main").get_by_role("alert")
     for name, data, message in [
@@ -250,14 +251,22 @@ def test_a_workbook_becomes_a_brief_that_nobody_else_sees(visit):
     expect(alert.first).to_contain_text("the list “Animals counted”")
     visitor.choose("count", "Ours", "main")
     visitor.choose("which", name, "main")
-    visitor.choose("under", "norway", "main")
-    for policy in ("deep_cap", "wintering_tax", "no_calf_premium", "no_compensation"):
-        visitor.field(policy, "main").get_by_role("checkbox").uncheck()
+    visitor.tick("under.norway", "main")
+    unwanted = "cap deep_cap trial weight_norm rebated_tax wintering_tax no_calf_premium"
+    for policy in (*unwanted.split(), "no_compensation"):
+        visitor.tick(policy, "main", to=False)
     visitor.type("economy.meat_price", "80,5", "main")
     visitor.press("Write the brief")
     expect(visitor.page.locator("progress")).to_be_visible()
+    visitor.upload("empty.csv", "just words", "Join another file")
+    expect(visitor.page.get_by_text("Your question")).to_have_count(0)
     visitor.press("Stop")
     visitor.sees("The work was stopped")
+    visitor.press("Remove the joined files")
+    expect(visitor.page.get_by_text("The work was stopped")).to_have_count(0)
+    expect(visitor.box("economy.meat_price", "main")).to_have_value("80.5")
+    visitor.page.reload()
+    expect(visitor.box("economy.meat_price", "main")).to_have_value("80.5")
     visitor.press("Write the brief")
     expect(visitor.button("Save the brief")).to_be_visible()
     assert_tidy(visitor)
@@ -270,13 +279,16 @@ def test_a_workbook_becomes_a_brief_that_nobody_else_sees(visit):
 
     visitor.press("Open on the other tabs")
     visitor.sees("in what is in doubt")
-    visitor.step(1)
+    visitor.sees("2024 (year 0 of 20)")
     expect(other.page.get_by_text("Check the columns")).to_have_count(0)
     other.go_to("Pasture")
+    other.step(1)
+    expect(other.finding).to_contain_text("per 10 km²")
+    visitor.sees("2024 (year 0 of 20)")
     expect(other.field("scenario")).not_to_contain_text("bold")
 
 
-def test_a_refused_value_is_explained_beside_its_control_and_the_run_stays(visit):
+def test_a_refused_value_or_file_is_explained_and_the_run_stays_and_text_stays_text(visit):
     visitor = visit()
     visitor.step(1)
     before = visitor.finding.inner_text()
@@ -300,10 +312,6 @@ def test_a_refused_value_is_explained_beside_its_control_and_the_run_stays(visit
     visitor.sees(re.compile("The run has stopped: .*year 3.*ZeroDivisionError"))
     visitor.in_year(2)
 
-
-def test_an_upload_is_loaded_or_refused_and_its_text_stays_text(visit):
-    visitor = visit()
-    visitor.step(1)
     for text, message in [
         ("years = = 3", "line 1"),
         ('base = "plugin.py"', "must be a preset"),
@@ -311,7 +319,7 @@ def test_an_upload_is_loaded_or_refused_and_its_text_stays_text(visit):
     ]:
         visitor.upload("mine.toml", text)
         expect(visitor.page.locator(".file").get_by_role("alert")).to_contain_text(message)
-    assert visitor.year == 1
+    assert visitor.year == 2
 
     name = "<b id=bold>{{ 6*7 }} $x^{$"
     groups = f'[herders."{name}"]\ncount = 2\n[herders.b]\ncount = 3\nstrategy = "fixed"'
@@ -330,10 +338,10 @@ def test_what_if_ranks_the_variants_as_compare_does(visit):
     visitor.choose("add", "preset:sweden", "main")
     visitor.upload("=dear.toml", "economy.meat_price = 60", "Load a variant file")
     expect(visitor.page.locator(".variant:not(.new)")).to_have_count(4)
-    visitor.page.evaluate(NOTE_PROGRESS)
+    visitor.page.evaluate(NOTE_SEEN, "main progress")
     visitor.press("Compare")
     expect(visitor.page.get_by_alt_text("Paths")).to_be_visible()
-    assert visitor.page.evaluate("window.progressShown")
+    assert visitor.page.evaluate("window.seen")
     assert_tidy(visitor)
 
     variants = {
@@ -366,6 +374,8 @@ def test_theory_follows_its_sliders(visit):
     assert_tidy(visitor)
     before = [picture.screenshot() for picture in pictures.all()]
     source = pictures.last.get_attribute("src")
+    visitor.sees("Nash equilibrium, is where")
+    visitor.page.evaluate(NOTE_SEEN, ".solving:not(:empty)")
 
     # The slider is moved and not yet let go.
     slider = visitor.field("herders.all.count").get_by_role("slider")
@@ -374,5 +384,33 @@ def test_theory_follows_its_sliders(visit):
     expect(visitor.finding).to_contain_text(amounts(few.nash))
     expect(pictures.last).not_to_have_attribute("src", source)
     assert not {picture.screenshot() for picture in pictures.all()} & set(before)
+    assert visitor.page.evaluate("window.seen")
     visitor.go_to("Pasture")
     visitor.sees("4 herders share")
+
+    # On a phone, a control and what it changes are in sight together.
+    visitor.page.set_viewport_size({"width": 375, "height": 740})
+    visitor.press("Scenario and settings")
+    visitor.press("Bring in")
+    visitor.sees("Year 1: a tax of")
+    visitor.go_to("Theory")
+    expect(visitor.finding).to_contain_text("about the cooperative optimum")
+    visitor.box("predators.pressure").scroll_into_view_if_needed()
+    expect(visitor.finding).to_be_in_viewport()
+
+
+def test_the_example_is_served_on_stock_solara_viz(visit, example_server):
+    visitor = visit(server=example_server)
+    pictures = visitor.page.locator("img[src^=blob]")
+    expect(pictures).to_have_count(3)
+    expect(visitor.page.get_by_role("slider")).to_have_count(5)  # two are Mesa's own
+    before = [picture.get_attribute("src") for picture in pictures.all()]
+    twenty_herders = pictures.first.screenshot()
+    visitor.press("Step")
+    for picture, source in zip(pictures.all(), before, strict=True):
+        expect(picture).not_to_have_attribute("src", source)
+    visitor.page.get_by_role("slider").nth(2).press("Home")
+    stepped = pictures.first.get_attribute("src")
+    visitor.press("Reset")
+    expect(pictures.first).not_to_have_attribute("src", stepped)
+    assert pictures.first.screenshot() != twenty_herders

@@ -110,7 +110,6 @@ def test_bad_input_is_refused(changes, message):
         lambda: herders.equilibrium("region", verify=True),
         lambda: herders.demo({"districts.a": {}}),
         lambda: herders.experiment("recovery", {"districts.a": {}}),
-        lambda: herders.live_view("region"),
         lambda: herders.parallel_env("region"),
         lambda: herders.experiment("monitoring", {"districts.a": {}}),
     ],

@@ -39,7 +39,7 @@ def test_the_curves_are_the_solver_s(changes):
     ],
 )
 def test_other_pastures_are_drawn(name, changes, finding):
-    solved = solve_and_draw(herders.load_scenario(name, changes), TheoryPanels())
+    *_, solved = solve_and_draw(herders.load_scenario(name, changes), TheoryPanels())
     assert finding in solved.page.finding
     assert [png[1:4] for png in solved.pictures.values()] == [b"PNG"] * 3
 

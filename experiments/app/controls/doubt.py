@@ -8,11 +8,11 @@ from typing import Any
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.stacking import stacks
 from herders.abm.scenario.uncertainty import Range, ends
+from herders.experiments.app.controls.interventions import doubted_key
 from herders.experiments.app.controls.spans import read_number, span
 from herders.experiments.app.state import words
 from herders.experiments.app.widgets import Buttons, Choice, Field, Tag
 from herders.inputs.errors import InputError
-from herders.inputs.settings.keys import join_key
 from herders.inputs.settings.schema import Description
 
 Change = Callable[[Mapping[str, Any]], None]
@@ -24,15 +24,8 @@ def in_words(doubt: Range | list[float]) -> str:
     return " to ".join(f"{float(f'{end:.4g}'):g}" for end in ends(doubt))
 
 
-def of_setting(scenario: Scenario, setting: Description) -> Range | list[float] | None:
-    """The doubt that covers a setting, which may be that of all three classes."""
-    return scenario.uncertain.get(setting.key) or scenario.uncertain.get(
-        join_key(setting.path[:-1])
-    )
-
-
 def open_to_doubt(scenario: Scenario, settings: Sequence[Description]) -> dict[str, Description]:
-    certain = (s for s in settings if s.value is not None and not of_setting(scenario, s))
+    certain = (s for s in settings if s.value is not None and not doubted_key(scenario, s.key))
     return {s.key: s for s in certain if stacks(scenario, s.key)}
 
 
@@ -60,17 +53,19 @@ def controls(scenario: Scenario, settings: Sequence[Description], change: Change
         change(typed_range(key, text))
 
     Tag("p", "Each world draws its own value from a range. A blank ends the doubt.", classes="note")
+    labels = {s.key.rpartition(".")[0]: words.full_label(s).partition(" (")[0] for s in settings}
+    labels |= {setting.key: words.full_label(setting) for setting in settings}
     for key, doubt in scenario.uncertain.items():
         drawn = "" if isinstance(doubt, Range) else f"From a list of {len(doubt):,} joint draws."
         look = {
             "key": f"uncertain.{key}",
-            "label": words.key_title(key),
+            "label": labels.get(key, key),
             "note": drawn,
             "roomy": True,
         }
         Field(look, in_words(doubt), partial(retype, key)).key(key)
     offered = open_to_doubt(scenario, settings)
-    options = {"": "Choose…"} | {key: words.key_title(key) for key in offered}
+    options = {"": "Choose…"} | {key: words.shorten(labels[key], 70) for key in offered}
 
     def add(key: str) -> None:
         if key:

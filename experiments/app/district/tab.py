@@ -1,111 +1,46 @@
-"""The My district tab: from a spreadsheet to a brief, in three steps."""
+"""The My district tab: from a spreadsheet to a brief, in four steps."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from functools import cache, partial
+import json
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import solara
 
-from herders.abm.scenario.scenario import Scenario
 from herders.analysis.calibration.example import EXAMPLE_TABLE
-from herders.analysis.tables.table import FieldTable
+from herders.analysis.tables.cells import ONE_SERIES
 from herders.experiments import limits
 from herders.experiments.app.controls.spans import read_number
-from herders.experiments.app.district.spreadsheet import (
-    AND_ADD,
-    COLUMNS,
-    NO_COLUMN,
-    QUESTIONS,
-    SUFFIXES,
-    Spreadsheet,
-    last_rows,
-    without_flags,
-)
+from herders.experiments.app.district import request
+from herders.experiments.app.district.request import Choices, Written
+from herders.experiments.app.district.spreadsheet import NO_COLUMN, SUFFIXES, Spreadsheet, last_rows
 from herders.experiments.app.state import words
-from herders.experiments.app.state.visit import Visit, preset_names
+from herders.experiments.app.state.visit import Visit
 from herders.experiments.app.widgets import (
     Buttons,
     Choice,
     Download,
     Field,
     Fold,
+    Kept,
     Problem,
     Tag,
     Upload,
 )
-from herders.experiments.app.widgets.blocks import draw_charts, show_blocks
+from herders.experiments.app.widgets.blocks import show_blocks
 from herders.experiments.app.widgets.jobs import job_controls, use_job
-from herders.experiments.jobs.brief.menu import ONLY_IF_NAMED, offered
-from herders.experiments.jobs.brief.work import Brief, brief
-from herders.experiments.jobs.calibrate.under import lived_under
+from herders.experiments.jobs.brief.findings import Brief
 from herders.experiments.progress import Progress
-from herders.experiments.reports.page import Page
 from herders.inputs.errors import InputError
 
-_KNOWN = {
-    "economy.meat_price": ("Price of meat, if known", "NOK a kg"),
-    "economy.cost_per_animal": ("Cost of a reindeer, if known", "NOK a year"),
-}
+_REGION = (
+    "Districts with the same “Winter range” share its lichen. To take only some of them, use “Rows "
+    "to keep”, and any others on their ranges then count as neighbours."
+)
 _ANSWERS = {
     "decimal": {"": "Work it out", "point": "A point", "comma": "A comma"},
     "dash": {"": "Work it out", "nil": "Nil", "missing": "Missing"},
 }
-
-
-@dataclass(frozen=True, eq=False)
-class Request:
-    """`under` is the preset of the policies in force while the data were gathered, if any.
-
-    `known` has the keys of `_KNOWN` for which she has a value of her own.
-    """
-
-    table: FieldTable
-    district: str
-    policies: tuple[str, ...]
-    under: str = ""
-    known: Mapping[str, float] = field(default_factory=dict)
-
-    def asks_as(self, other: "Request") -> bool:
-        mine, hers = ((r.district, r.policies, r.under, r.known) for r in (self, other))
-        return self.table is other.table and mine == hers
-
-
-@dataclass(frozen=True, eq=False)
-class Written:
-    request: Request
-    brief: Brief
-    page: Page
-    pictures: dict[str, str]
-
-
-@cache
-def _options(under: str) -> Mapping[str, str]:
-    if under not in ("", *preset_names(policies=True)):
-        raise InputError("choose the rules in force from the list")
-    return offered(lived_under(Scenario(), under or None).policy)
-
-
-def write_brief(request: Request, progress: Progress) -> Written:
-    """In this process, so that one visitor cannot take every core. No name may be a file's."""
-    if not {*request.policies} <= {*_options(request.under)}:
-        raise InputError("choose the policies from the lists")
-    under = [request.under] if request.under else None
-    try:
-        found = brief(
-            request.table,
-            request.district,
-            list(request.policies),
-            request.known,
-            under=under,
-            workers=1,
-            progress=progress,
-        )
-    except InputError as error:
-        raise InputError(without_flags(str(error))) from None
-    assert isinstance(found, Brief)
-    page = found.page()
-    return Written(request, found, page, draw_charts(page, progress))
 
 
 @solara.component
@@ -113,99 +48,71 @@ def MyDistrict(visit: Visit, shown: bool) -> None:
     """The file, the choices and the brief are kept while another tab is shown."""
     file: solara.Reactive[Spreadsheet | None] = solara.use_reactive(None)
     written: solara.Reactive[Written | None] = solara.use_reactive(None)
-    district, under = solara.use_reactive(""), solara.use_reactive("")
-    unticked = solara.use_reactive(ONLY_IF_NAMED)
-    known: solara.Reactive[dict[str, float]] = solara.use_reactive({})
-
-    def request() -> Request | None:
-        if not file.value or not file.value.table:
-            return None
-        names = file.value.districts
-        name = district.value if district.value in names else names[0]
-        policies = tuple(policy for policy in _options(under.value) if policy not in unticked.value)
-        return Request(file.value.table, name, policies, under.value, known.value)
+    choices: solara.Reactive[Choices] = solara.use_reactive(request.FIRST_CHOICES)
+    sheet = file.value
+    saved = solara.use_memo(lambda: sheet.saved() if sheet else "", [sheet])
 
     def work(progress: Progress) -> None:
-        if asked := request():
-            written.value = write_brief(asked, progress)
+        """It reads the file and the choices at the click, which can come before they are drawn."""
+        if (own := file.value) and own.table:
+            asked = request.keywords(own.districts, choices.value)
+            written.value = request.write_brief(own.table, asked, progress)
 
+    def restore(kept: dict[str, str]) -> None:
+        choices.value = json.loads(kept["choices"])
+        file.value = Spreadsheet.restore(kept["file"]) if kept["file"] else None
+
+    job = use_job(work)
+    asked = request.keywords(sheet.districts, choices.value) if sheet and sheet.table else None
+    with Tag("div"):
+        Kept("district", {"file": saved, "choices": json.dumps(choices.value)}, restore)
+        if not shown:
+            return
+        with Tag("div", classes="steps").key("steps"):
+            _File(file, sheet).key("file")
+            if sheet:
+                _Columns(file, sheet).key(str(id(sheet.data)))
+            if sheet and asked:
+                _Question(choices, sheet.districts, asked["district"]).key("question")
+        if asked or job.pending or job.problem:
+            job_controls(job, "Write the brief", bool(asked and asked.get("variants", True)))
+        last = written.value
+        outdated = not (last and sheet and last.table is sheet.table and last.asked == asked)
+        if sheet and sheet.table and asked and asked["district"] and outdated:
+            with Tag("div").key("rows"):
+                show_blocks([last_rows(sheet.table, asked["district"])], {})
+        if last:
+            _Brief(visit, last, outdated).key("brief")
+
+
+@solara.component
+def _File(file: solara.Reactive[Spreadsheet | None], shown: Spreadsheet | None) -> None:
     def upload(name: str, data: bytes) -> None:
         file.value = Spreadsheet.upload(name, data)
 
-    def choose_rules(name: str) -> None:
-        _options(name)
-        under.value = name
-
-    def tick(policy: str, wanted: bool) -> None:
-        unticked.value = unticked.value - {policy} if wanted else unticked.value | {policy}
-
-    def know(key: str, text: str) -> None:
-        others = {other: value for other, value in known.value.items() if other != key}
-        if (value := read_number(str(text))) is not None:
-            Scenario().changed({key: value})
-            others[key] = value
-        known.value = others
-
-    job, asked = use_job(work), request()
-    with Tag("div"):
-        if not shown:
-            return
-        with Tag("div", classes="steps"):
-            with Tag("section", classes="variant", aria_label="Your spreadsheet"):
-                Tag("h2", "1. Your spreadsheet")
-                Tag(
-                    "p",
-                    f"Excel or CSV, up to {limits.MAX_SPREADSHEET // 10**6} MB, with a row for "
-                    "each district and year: the animals counted and slaughtered, and if you have "
-                    "them the calves' weight and the area.",
-                    classes="note",
-                )
-                with Tag("div", classes="buttons"):
-                    kinds = ",".join(SUFFIXES)
-                    Upload("Load a spreadsheet", upload, limits.MAX_SPREADSHEET, kinds, file.value)
-                    example = "made-up example.csv"
-                    Buttons(
-                        {"Try a made-up one": lambda: upload(example, EXAMPLE_TABLE.read_bytes())}
-                    )
-                if file.value:
-                    _what_was_read(file.value)
-            if file.value:
-                _Columns(file, file.value).key(str(id(file.value.data)))
-            if file.value and asked:
-                with Tag("section", classes="variant", aria_label="The question").key("question"):
-                    Tag("h2", "3. District and policies")
-                    names = {name: words.shorten(name, 40) for name in file.value.districts}
-                    Choice("District", names, asked.district, district.set, key="which")
-                    rules = {name: words.title(name) for name in preset_names(policies=True)}
-                    Choice(
-                        "Rules in force in those years",
-                        {"": "None"} | rules,
-                        under.value,
-                        choose_rules,
-                        key="under",
-                    )
-                    for key, (label, unit) in _KNOWN.items():
-                        box = {"key": key, "label": label, "unit": unit}
-                        Field(box, known.value.get(key), partial(know, key))
-                    for policy, label in _options(under.value).items():
-                        look = {"key": policy, "label": label, "tick": True}
-                        Field(look, policy in asked.policies, partial(tick, policy)).key(policy)
-                    job_controls(job, "Write the brief", bool(asked.policies))
-        outdated = not (asked and written.value and asked.asks_as(written.value.request))
-        if asked and outdated:
-            with Tag("div").key("rows"):
-                show_blocks([last_rows(asked.table, asked.district)], {})
-        if written.value:
-            _Brief(visit, written.value, outdated).key("brief")
-
-
-def _what_was_read(file: Spreadsheet) -> None:
-    with Tag("div").key("read"):
-        Problem(file.problem[:600])
-        if file.table:
-            Tag("p", f"{file.name}: {' '.join(file.table.notes)}"[:1500], role="status")
-            for warning in file.table.warnings[:5]:
-                Problem(warning[:600])
+    most, kinds = limits.MAX_SPREADSHEET, ",".join(SUFFIXES)
+    with Tag("section", classes="variant", aria_label="Your spreadsheet"):
+        Tag("h2", "1. Your spreadsheet")
+        Tag(
+            "p",
+            f"Excel or CSV, up to {most // 10**6} MB, with a row for each district and year: the "
+            "animals counted and slaughtered, and any calf weights and area that you have.",
+            classes="note",
+        )
+        with Tag("div", classes="buttons"):
+            Upload("Load a spreadsheet", upload, most, kinds)
+            example = "made-up example.csv"
+            Buttons({"Try a made-up one": lambda: upload(example, EXAMPLE_TABLE.read_bytes())})
+            if shown:
+                Upload(words.JOIN, lambda *own: file.set(shown.with_file(*own)), most, kinds)
+            if shown and shown.joined:
+                Buttons({"Remove the joined files": lambda: file.set(shown.alone())})
+        with Tag("div").key("read"):
+            Problem(shown.problem[:600] if shown else "")
+            if shown and shown.table:
+                Tag("p", f"{shown.name}: {' '.join(shown.table.notes)}"[:1500], role="status")
+                for warning in shown.table.warnings[:5]:
+                    Problem(warning[:600])
 
 
 @solara.component
@@ -218,43 +125,80 @@ def _Columns(file: solara.Reactive[Spreadsheet | None], shown: Spreadsheet) -> N
             correct(Spreadsheet.with_column, "harvest", f"{shown.columns['harvest']}+{heading}")
 
     def questions() -> None:
-        for name, label in QUESTIONS.items():
+        for name, label in words.QUESTIONS.items():
             tick, choices = name == "harvest_after_count", [*_ANSWERS.get(name, {}).items()]
-            look = {
-                "key": name,
-                "label": label,
-                "tick": tick,
-                "choices": choices or None,
-                "roomy": True,
-            }
+            look = {"key": name, "label": label, "tick": tick, "choices": choices or None}
             answer = shown.answers.get(name, False if tick else "")
-            Field(look, answer, partial(correct, Spreadsheet.with_answer, name))
-        Tag("p", "Put a semicolon between several codes or districts.", classes="note")
+            Field(look | {"roomy": True}, answer, partial(correct, Spreadsheet.with_answer, name))
+        Tag("p", "Put a semicolon between several sheets, codes or districts.", classes="note")
 
-    headings = {
-        heading: words.shorten(heading, 40) for heading in shown.headings[: limits.MAX_COLUMNS]
-    }
+    headings = {text: words.shorten(text, 40) for text in shown.headings[: limits.MAX_COLUMNS]}
     with Tag("section", classes="variant", aria_label="Columns"):
         Tag("h2", "2. Check the columns")
-        for name, label in COLUMNS.items() if headings else ():
+        for name, label in words.COLUMNS.items() if headings else ():
             taken = shown.columns.get(name, NO_COLUMN)
             options = {taken: words.shorten(taken, 40), NO_COLUMN: "(none)"} | headings
-            Choice(
-                label, options, taken, partial(correct, Spreadsheet.with_column, name), key=name
-            ).key(name)
+            options |= {"*": words.EVERY_NUMBER} if name == "count" else {}
+            choose = partial(correct, Spreadsheet.with_column, name)
+            Choice(label, options, taken, choose, key=name).key(name)
             if name == "harvest" and taken != NO_COLUMN:
-                Choice(AND_ADD, {"": "Nothing"} | headings, "", add_to_harvest, key="plus").key(
-                    "plus"
-                )
+                more = {"": "Nothing"} | headings
+                Choice(words.AND_ADD, more, "", add_to_harvest, key="plus").key("plus")
         Fold("How to read the file", questions).key("questions")
 
 
 @solara.component
-def _Brief(visit: Visit, written: Written, outdated: bool) -> None:
-    router = solara.use_router()
+def _Question(
+    choices: solara.Reactive[Choices], districts: list[str], district: str | None
+) -> None:
+    chosen = choices.value
 
-    def open_district() -> None:
-        visit.adopt(written.request.district, written.brief.scenario)
+    def choose(key: str, value: Any) -> None:
+        choices.value = {**choices.value, key: value}
+
+    def type_in(key: str, least: float, most: float, text: str) -> None:
+        if (value := read_number(str(text))) is not None and not least <= value <= most:
+            raise InputError(f"must be from {least:.10g} to {most:.10g}")
+        choose(key, value)
+
+    def boxes(described: dict[str, Any]) -> None:
+        for key, (label, unit, *bounds) in described.items():
+            look = {"key": key, "label": label, "unit": unit}
+            Field(look, chosen.get(key), partial(type_in, key, *bounds)).key(key)
+
+    def ticks(labels: dict[str, str], *, ticked: bool) -> None:
+        for key, label in labels.items():
+            look = {"key": key, "label": label, "tick": True}
+            Field(look, chosen.get(key, ticked), partial(choose, key)).key(key)
+
+    def listed(key: str, label: str, options: dict[str, str], value: str) -> None:
+        Choice(label, options, value, partial(choose, key), key=key).key(key)
+
+    with Tag("div"):
+        with Tag("section", classes="variant", aria_label="What is known"):
+            Tag("h2", f"3. {words.RULES}")
+            national = {f"under.{name}": text for name, text in request.national_rules().items()}
+            ticks(national, ticked=False)
+            boxes(request.RULES | request.PRICES)
+        with Tag("section", classes="variant", aria_label="The question"):
+            Tag("h2", "4. Your question")
+            listed("subject", "A brief on", request.SUBJECTS, chosen["subject"])
+            if district is None:
+                Tag("p", _REGION, classes="note").key("region")
+            elif districts != [ONE_SERIES]:
+                listed("which", "District", {n: words.shorten(n, 40) for n in districts}, district)
+            if chosen["subject"] == request.LAND:
+                boxes(request.LOSSES)
+            else:
+                ticks(request.options(chosen), ticked=True)
+
+
+@solara.component
+def _Brief(visit: Visit, written: Written, outdated: bool) -> None:
+    router, found = solara.use_router(), written.found
+
+    def open_district(scenario: Any) -> None:
+        visit.adopt(written.name, scenario)
         router.push("/")
 
     with Tag("section", aria_label="The brief"):
@@ -263,7 +207,8 @@ def _Brief(visit: Visit, written: Written, outdated: bool) -> None:
             Problem("The spreadsheet or the choices have changed since. Write the brief again.")
         Tag("p", written.page.finding, classes="finding", role="status")
         with Tag("div", classes="buttons"):
-            Download("Save the brief", "brief.html", lambda: written.brief.html().encode())
-            Buttons({"Open on the other tabs": open_district})
+            Download("Save the brief", "brief.html", lambda: written.page.html().encode())
+            if isinstance(found, Brief):
+                Buttons({"Open on the other tabs": lambda: open_district(found.scenario)})
         with Tag("div"):
             show_blocks(written.page.blocks, written.pictures)

@@ -6,8 +6,11 @@ to leave out its own sidebar.
 
 import solara
 
-from herders.analysis.theory.equilibria import solve
-from herders.experiments.app.state.live import LiveRun
+from herders.abm.scenario.scenario import Scenario
+from herders.analysis.plots.paths import STATES_IN_WORDS
+from herders.analysis.theory.prediction import caveat
+from herders.experiments.app.pasture.changes import Changes
+from herders.experiments.app.state.live import LiveRun, has_theory
 from herders.experiments.app.state.playback import ModelController, Pace, Playback, update_counter
 from herders.experiments.app.state.visit import Visit
 from herders.experiments.app.widgets import Buttons, Choice, Download, Pictures, Problem, Tag
@@ -52,7 +55,7 @@ def Pasture(visit: Visit, shown: bool = True) -> None:
     turn, pace = update_counter.get(), solara.use_memo(Pace, [])
     run, view, problem = visit.run.value, None, ""
     try:
-        view = run.view() if shown else None
+        view = run.view(visit.district.value) if shown else None
     except Exception as error:  # numbers past what can be drawn, as from a plug-in
         problem = f"This year cannot be drawn: {in_one_line(error)}"
 
@@ -60,12 +63,18 @@ def Pasture(visit: Visit, shown: bool = True) -> None:
         with Tag("div", classes="transport"):
             _Transport(visit, run, pace, run.finished, (shown, absences))
             year = view.year if view else run.year
-            first = run.scenario.first_year
-            dated = f" ({first + year - 1})" if first else ""
-            Tag("div", f"Year {year:,} of {run.scenario.years:,}{dated}", classes="year")
+            told = f"year {year:,} of {run.scenario.years:,}"
+            told = f"{run.units.year(year)} ({told})" if run.units.first_year else told.capitalize()
+            Tag("div", told, classes="year")
         Problem(run.problem or problem)
         if view:
-            Tag("p", view.status, classes="finding", role="status").key("status")
+            story = Tag(
+                "span",
+                f"District {view.district}. " * bool(view.district) + view.story,
+                classes="story",
+            )
+            Tag("p", story, f" {view.status}", classes="finding", role="status").key("status")
+            Changes(visit).key("changes")
         pictures = view.pictures if view else {}
         named = {f"{title}, year {year}": png for title, png in pictures.items()}
         scene = view.scene if view else None
@@ -73,23 +82,27 @@ def Pasture(visit: Visit, shown: bool = True) -> None:
             "panels"
         )
         if view:
-            _Notes(run, run.turns).key("notes")
+            _Notes(run, run.scenario).key("notes")
 
 
 @solara.component
-def _Notes(run: LiveRun, turns: dict[int, str]) -> None:
+def _Notes(run: LiveRun, scenario: Scenario) -> None:
+    phases = (phase for own in scenario.pastures.values() for phase in own.timeline().values())
+    policies = (own for phase in phases for own in phase.policy.values())
+    notes = [
+        "The picture and the incomes are those of one world. The text and the lines give means "
+        "over all worlds, and the bands hold 50% and 90% of them. Upright lines mark changes.",
+        "A calibration assumes the lichen, the number of herders and how unequal their herds are."
+        * bool(run.units.tens_of_km2),
+        *dict.fromkeys(type(policy).traits.leaves_out for policy in policies),
+        "All of it follows from the scenario's assumptions, and is no forecast. It counts meat and "
+        "money, and not herding's worth as a culture and a way of life.",
+    ]
     with Tag("div"):
-        with Tag("ul", classes="turns", aria_label="Changes"):
-            for year, change in turns.items():
-                Tag("li", f"Year {year}: {change}")
-        Tag(
-            "p",
-            "The picture and the incomes are those of one world. Lines are means over all worlds, "
-            "and the bands hold 50% and 90% of them. Broken lines are theory's steady states for "
-            "the commons (Nash), the cooperative optimum, and any fixed or usual slaughter rates. "
-            "Upright lines mark changes. "
-            f"{solve(run.scenario).caveat or ''} "
-            "All of it follows from the scenario's assumptions, and is no forecast.",
-            classes="note",
-        )
-        Download("Save results (CSV)", "years.csv", run.results_file)
+        if has_theory(scenario):
+            theory = (
+                f"Broken lines show where theory says the pasture comes to rest. {STATES_IN_WORDS}"
+            )
+            Tag("p", f"{theory} {caveat(scenario) or ''}", classes="note")
+        Tag("p", " ".join(filter(None, notes)), classes="note")
+        Download("Save results (CSV)", "years.csv", run.results_file).key("results")

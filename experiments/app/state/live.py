@@ -7,22 +7,27 @@ replayed to the year that it had reached. The page therefore always shows a run 
 import io
 import threading
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
-from herders.abm.model import PastureModel
+from herders.abm.parameters.nature import SPECIES
 from herders.abm.scenario.scenario import Scenario
+from herders.analysis.metrics import Metric
 from herders.analysis.plots.live import Frame, LivePanels
 from herders.analysis.plots.pasture import Scene
-from herders.analysis.theory.statics import for_good, steady_states
-from herders.experiments.app.state import words
-from herders.experiments.app.state.scene import kinds_of, scene_of
+from herders.analysis.plots.paths import Levels
+from herders.analysis.theory.statics import BESIDE_A_RUN, has_habits, steady_states
+from herders.experiments.app.state import story
+from herders.experiments.app.state.districts import addressed, in_year, part, units_of
+from herders.experiments.app.state.scene import herders_of, pastures_of, scene_of, unit_of_run
+from herders.experiments.batches import cautions
 from herders.experiments.building import build_model
 from herders.experiments.limits import check_size
+from herders.experiments.reports.units import Units
 from herders.experiments.store.spreadsheet import write_csv
 from herders.inputs.errors import InputError, in_one_line
 from herders.inputs.settings.toml import to_toml
@@ -35,19 +40,22 @@ class View:
     """All that the page shows of one year."""
 
     year: int
+    district: str
+    story: str
     status: str
     scene: Scene
     pictures: Mapping[str, bytes]
 
 
 class LiveRun:
-    """`start` is what the visitor set up, and `changes` are the events she has added since."""
+    """`start` is what the visitor set up, and `changes` are her events, in the order made."""
 
-    def __init__(self, start: Scenario) -> None:
+    def __init__(self, start: Scenario, changes: Sequence[EventTable] = (), year: int = 0) -> None:
         self._lock = threading.RLock()  # a run plays in one thread and is changed from another
         self._panels = LivePanels()
         self._view: View | None = None
-        self._adopt(start, (), 0)
+        self._unit, self._unit_suits = 0, cast(Scenario | None, None)
+        self._adopt(start, changes, year)
 
     @property
     def year(self) -> int:
@@ -80,86 +88,118 @@ class LiveRun:
         with self._lock:
             self._adopt(start, self.changes, self.year)
 
-    def intervene(self, *events: EventTable) -> None:
-        """Add events in the coming year. If they are refused, nothing changes."""
+    def intervene(self, event: EventTable) -> None:
+        """Add an event in the coming year. If it is refused, nothing changes."""
         with self._lock:
             if self.year >= self.scenario.years:
                 raise InputError("the run is over; press Reset, or make it longer")
-            dated = [{"year": self.year + 1, **event} for event in events]
-            self._adopt(self.start, (*self.changes, *dated), self.year)
+            dated = {"year": self.year + 1, **event}
+            before, after = (
+                (in_year(own, self.year + 1), own.icing_years)
+                for own in (self.scenario, self.scenario.changed({"events": [dated]}))
+            )
+            if before == after:
+                raise InputError("that is so already, and would change nothing")
+            self._adopt(self.start, (*self.changes, dated), self.year)
 
     def undo(self) -> None:
-        """Take back the changes of the last year that has any."""
+        """Take back the change that was made last."""
         with self._lock:
-            last = max((event["year"] for event in self.changes), default=0)
-            kept = [event for event in self.changes if event["year"] < last]
-            self._adopt(self.start, kept, self.year)
+            self._adopt(self.start, self.changes[:-1], self.year)
+
+    def remove(self, event: story.Stated) -> None:
+        """Take out one of the events in `turns`, whether she made it or it came with the file."""
+        with self._lock:
+            start, hers = self.start, [own for own in self.changes if ("", own) != event]
+            if event in (loaded := story.events_of(start)):
+                start = start.changed({"events": []})
+                for district, own in (other for other in loaded if other != event):
+                    start = start.changed(addressed({"events": [own]}, district))
+            self._adopt(start, hers, self.year)
 
     def _adopt(self, start: Scenario, changes: Sequence[EventTable], year: int) -> None:
-        scenario = check_size(start.changed({"events": changes}) if changes else start)
-        model = build_model(scenario, worlds=scenario.replicates)
-        phases = _phases(model, scenario)
-        levels = {
-            begins: steady_states(for_good(settings), ("fixed", "nash", "cooperative"))
-            for begins, settings in phases.items()
-        }
+        scenario = check_size(start.changed({"events": [*changes]}) if changes else start)
+        model, turns = (
+            build_model(scenario, worlds=scenario.replicates),
+            story.turns(start, changes),
+        )
+        years = sorted({0, *(turn.year for turn in cautions.turns(scenario))})
+        phases = {year: in_year(scenario, year) for year in years if year <= scenario.years}
         for _ in range(min(year, scenario.years)):
             model.step()
         self.start, self.changes, self.scenario, self.model = start, changes, scenario, model
-        self.turns = words.turns(phases, model.calendar.icing_years, scenario.years)
-        self._phases, self._levels = phases, levels
+        self.turns, self.units, self._phases = turns, units_of(scenario), phases
+        self._levels: dict[int, Levels] = {}
         self.problem = ""
         self._view = None
 
-    def view(self) -> View:
+    def view(self, district: str = "") -> View:
+        """In a region, the text and the charts may be those of one `district`."""
         with self._lock:
-            self._view = self._view or self._draw()
+            if self._view is None or self._view.district != district:
+                self._view = self._draw(district if district in self.scenario.pastures else "")
             return self._view
 
-    def _draw(self) -> View:
-        model, worlds = self.model, self.scenario.replicates
-        paths = model.history.columns() if self.year else defaultdict(lambda: np.empty((0, worlds)))
-        frame = Frame(
-            self.scenario.years,
-            paths,
-            self._levels,
-            list(self.turns),
-            None if model.settings.network.kind == "complete" else model.neighbours.graph,
-            kinds_of(model),
-            model.accounts.income[:, 0],
+    def told(self, district: str = "") -> story.Year:
+        """The year reached, for the whole scenario or one district."""
+        scenario, model = (
+            part(self.scenario, district),
+            pastures_of(self.model).get(district, self.model),
         )
-        now = self._levels[max(year for year in self._levels if year <= self.year)]
-        status = words.status(self.scenario, model, paths, now.get("cooperative"))
-        charts = self._panels.draw(
-            frame, ["density", "profit", *["lichen"] * bool(self.scenario.lichen)]
+        no_years = defaultdict[str, Any](lambda: np.empty((0, scenario.replicates)))
+        self._levels = self._levels or {
+            begins: steady_states(settings, BESIDE_A_RUN if has_theory(settings) else ())
+            for begins, settings in self._phases.items()
+        }
+        now = max(year for year in self._phases if year <= self.year)
+        marks = sorted({turn.year for turn in self.turns if turn.year <= scenario.years})
+        paths = model.history.columns() if self.year else no_years
+        return story.Year(
+            scenario, part(self._phases[now], district), model, paths, self._levels[now], marks
         )
-        return View(self.year, status, scene_of(model), charts)
+
+    def _draw(self, district: str) -> View:
+        told = self.told(district)
+        when = told.scenario.years, told.paths, self._levels, told.changes
+        frame = Frame(*when, *herders_of(told.model), told.units.year(0), told.units.tens_of_km2)
+        if self._unit_suits is not self.start:
+            self._unit, self._unit_suits = unit_of_run(self.start, self._unit), self.start
+        scene = scene_of(self.model, self._unit)
+        self._unit = scene.unit
+        charts = self._panels.draw(frame, self._fans(told.paths, told.units))
+        return View(self.year, district, told.story, told.status, scene, charts)
+
+    def _fans(self, columns: Container[str], units: Units) -> dict[str, Metric]:
+        """The herd first, and then what her rules have set moving."""
+        names = [units.herd, *["count", "calf_weight"] * ("cap" in columns)]
+        fans = {name: units[name] for name in names}
+        for species in (species for species in SPECIES if f"{species}_shot" in columns):
+            fans[species] = Metric(species.title(), "family groups", 1, "")
+        others = ["profit", *["lichen"] * bool(self.scenario.lichen)]
+        return fans | {name: units[name] for name in others}
 
     def scenario_file(self) -> bytes:
         heading = "Saved from the herders app. Changes made during the run are its events."
         return to_toml(self.scenario, heading).encode()
 
     def results_file(self) -> bytes:
-        """The years so far as CSV, with one row a world and year, as in years.parquet."""
+        """The years so far as CSV, with one row a world, year and district, as in years.parquet."""
         with self._lock:
             if self.year == 0:
                 raise InputError("there are no results yet; step the run first")
-            columns = self.model.history.columns()
-        years, worlds = columns["density"].shape
-        rows = pd.MultiIndex.from_product(
-            [range(worlds), range(1, years + 1)], names=["replicate", "year"]
-        )
-        table = pd.DataFrame({name: values.T.ravel() for name, values in columns.items()}, rows)
-        text = io.StringIO()
-        write_csv(table.reset_index(), text)
+            members = getattr(self.model, "members", {"": self.model})
+            each = {name: own.history.columns() for name, own in members.items()}
+            counts = range(self.scenario.replicates), range(1, self.year + 1)
+        rows = pd.MultiIndex.from_product(counts, names=["replicate", "year"])
+        tables = {
+            district: pd.DataFrame({name: own.T.ravel() for name, own in columns.items()}, rows)
+            for district, columns in each.items()
+        }
+        table = tables[""] if "" in tables else pd.concat(tables, names=["district"])
+        write_csv(table.reset_index(), text := io.StringIO())
         return text.getvalue().encode("utf-8-sig")
 
 
-def _phases(model: PastureModel, scenario: Scenario) -> dict[int, Scenario]:
-    """The settings at the start, and in each year in which they may differ from the last.
-
-    They are the stated values: the model's own differ by world under doubt.
-    """
-    settings, years = model.calendar.settings, range(1, scenario.years + 1)
-    turns = (year for year in years if settings(year) is not settings(year - 1))
-    return {year: scenario.in_year(year) for year in (0, *turns)}
+def has_theory(settings: Scenario) -> bool:
+    """Whether steady states go beside a run. A region's take too long, and are on their own tab."""
+    return "" in settings.pastures and not has_habits(settings)

@@ -1,19 +1,50 @@
-"""What the page says about a run."""
+"""The app's names for settings and controls, which take the place of keys and flags."""
 
-from collections.abc import Collection, Iterator, Mapping
-from itertools import pairwise
-from typing import Any
+import re
+from dataclasses import replace
 
-from herders.abm.arrays.classes import Array
-from herders.abm.model import PastureModel
-from herders.abm.parameters.measures import long_run_years
-from herders.abm.policies import Policy
-from herders.abm.scenario.scenario import Scenario
-from herders.analysis.metrics import METRICS, measure
-from herders.experiments.batches.cautions import unsettled
-from herders.experiments.jobs.states import against_optimum
-from herders.inputs.settings.keys import split_key
-from herders.inputs.settings.schema import Description, describe
+from herders.experiments.reports.page import Block, Page, Table, Text
+from herders.inputs.settings.schema import Description
+
+AND_ADD, EVERY_NUMBER, JOIN = "…and add", "All the numbers", "Join another file"
+RANK_BY, RULES = "Rank by", "Rules in force in those years"
+COLUMNS = {
+    "district": "District",
+    "year": "Year",
+    "count": "Animals counted",
+    "harvest": "Animals slaughtered",
+    "calf_harvest": "Calves slaughtered",
+    "male_harvest": "Males slaughtered",
+    "calf_weight": "Calf weight, kg",
+    "area_km2": "Area, km²",
+    "range": "Winter range",
+}
+# The reader's questions: a keyword of `read_field_table` → the label of its control.
+QUESTIONS = {
+    "sheet": "Sheet",
+    "join": "Sheets to join",
+    "decimal": "Decimal mark",
+    "dash": "A dash means",
+    "missing": "Codes for missing",
+    "keep": "Districts to keep",
+    "leave_out": "Districts to leave out",
+    "where": "Rows to keep",
+    "encoding": "Encoding",
+    "harvest_after_count": "A row's slaughter follows its count",
+}
+_IN_THE_APP = {
+    r'--join "[^"]*#SHEET"': f"“{QUESTIONS['join']}”",
+    r"--join( FILE)?": f"“{JOIN}”",
+    r'"count=\*"': f"set it to “{EVERY_NUMBER}”",
+    r"--column NAME=HEADING( or --covariates)?": "the lists of columns",
+    r"--rank-by total_value": f"Choosing “Total value” under “{RANK_BY}”",
+    r"--try \S+=\w+": "its card",
+    r"^policy\.[\w.]+: (?=an? |in \d)": "",
+    r"its from_year": "the year since when it has held",
+    r"--district\b": "District",
+    r"--lose\b": "Lost land",
+    r"--under\b": f"“{RULES}”",
+} | {f"--{name.replace('_', '-')}\\b": f"“{label}”" for name, label in QUESTIONS.items()}
 
 
 def shorten(text: str, most: int) -> str:
@@ -25,83 +56,43 @@ def title(name: str) -> str:
     return name.replace("_", " ").capitalize()
 
 
-def key_title(key: str) -> str:
-    """A dotted key in words."""
-    return shorten(title(" ".join(part for part in split_key(key) if part != "all")), 60)
-
-
 def label(setting: Description) -> str:
-    """A setting's meaning. Calves, females and males share one, so each also gets its name."""
+    """A setting's plain name. Calves, females and males share one, so each also gets its own."""
     part = setting.path[-1]
     plural = {"calf": "calves", "female": "females", "male": "males"}.get(part)
-    meaning = setting.meaning or title(part)
-    if setting.path[0] in ("lichen", "seed"):
-        meaning = f"{title(setting.path[0])}: {meaning[0].lower()}{meaning[1:]}"
+    meaning = setting.meaning.partition(";")[0] or title(part)
     return f"{meaning} ({plural})" if plural and setting.meaning else meaning
 
 
-def _amounts(state: Mapping[str, Any]) -> str:
-    density, profit = (METRICS[name].format(state[name]) for name in ("density", "profit"))
-    return f"{density} animals and a market profit of {profit} NOK a year per 10 km²"
+def full_label(setting: Description) -> str:
+    """Its label after the name of its table, for a list in which it stands alone."""
+    several = setting.path[0] in ("herders", "policy", "nature", "predators")
+    owner = setting.path[1] if several and setting.path[2:] else setting.path[0]
+    return f"{title(setting.path[0] if owner in ('all', 'rate') else owner)}: {label(setting)}"
 
 
-def status(
-    scenario: Scenario,
-    model: PastureModel,
-    paths: Mapping[str, Array],
-    optimum: Mapping[str, float] | None,
-) -> str:
-    """Where the pasture stands, as means over the worlds."""
-    year, settings = model.history.years, scenario
-    if year == 0:
-        herders, worlds = settings.herder_count, model.worlds
-        who = f"{herders:,} herders share" if herders > 1 else "One herder has"
-        by = "by chance and in what is in doubt" if settings.uncertain else "only by chance"
-        alike = f", in {worlds:,} worlds that differ {by}" if worlds > 1 else ""
-        return f"{who} {settings.pasture.area_km2:,.10g} km²{alike}. Press ▶ to begin."
-    now = {name: paths[name][-1].mean() for name in ("density", "profit", "keepers")}
-    sentences = [f"There are {_amounts(now)}." if now["density"] else "The herds have died out."]
-    if year == settings.years:
-        now = {name: values.mean() for name, values in measure(model.history, dict(paths)).items()}
-        since = year - long_run_years(year) + 1
-        sentences = [f"In the long run, from year {since}, there are {_amounts(now)}."]
-        sentences += unsettled(settings)
-    if now["density"]:
-        if not settings.uncertain:  # or each world has an optimum of its own
-            sentences.append(against_optimum(now, optimum))
-        if model.enforcement:
-            sentences.append(f"{now['keepers']:.0%} of the herders keep the agreement.")
-    return " ".join(filter(None, sentences))
+def without_flags(text: str) -> str:
+    """A message of the command line's, with each flag replaced by the name of its control."""
+
+    def column(match: re.Match[str]) -> str:
+        label, heading = COLUMNS.get(match[1], match[1]), match[2].replace("*", EVERY_NUMBER)
+        if match[1] == "harvest" and "+" in heading:
+            return f"the list “{AND_ADD}”, with “{label}” set to “{heading.partition('+')[0]}”"
+        return f"the list “{label}”" + ("" if heading == "HEADING" else f" set to “{heading}”")
+
+    text = re.sub(r'--column "([a-z]\w*)=([^"]*)"', column, text)
+    text = re.sub(r"--column ([a-z]\w*)=([\w+*]+)", column, text)
+    for flag, control in _IN_THE_APP.items():
+        text = re.sub(flag, control, text)
+    return text
 
 
-def turns(phases: Mapping[int, Scenario], icing: Collection[int], years: int) -> dict[int, str]:
-    """Year → what changes in it, for each year in which something does."""
-    found = {year: ["icing winter"] for year in icing if year <= years}
-    for (_, before), (year, after) in pairwise(phases.items()):
-        if differences := list(_differences(before, after)):
-            found[year] = differences + found.get(year, [])
-    return {year: shorten("; ".join(found[year]), 200) for year in sorted(found)}
+def for_the_app(page: Page) -> Page:
+    """A report whose advice names the app's controls."""
 
+    def reworded(block: Block) -> Block:
+        if isinstance(block, Table):
+            return replace(block, note=without_flags(block.note))
+        return replace(block, text=without_flags(block.text)) if isinstance(block, Text) else block
 
-def _level(policy: Policy) -> str:
-    """A policy's amount, if it has only one."""
-    amounts = [setting for setting in describe(policy) if setting.kind is float]
-    return f" at {amounts[0].value:,.10g} {amounts[0].unit}".rstrip() if len(amounts) == 1 else ""
-
-
-def _differences(before: Scenario, after: Scenario) -> Iterator[str]:
-    for name in sorted(before.policy.keys() ^ after.policy.keys()):
-        how = f"brought in{_level(after.policy[name])}" if name in after.policy else "lifted"
-        yield f"{title(name).lower()} {how}"
-    if (before.agreement is None) != (after.agreement is None):
-        yield f"agreement {'made' if after.agreement else 'ended'}"
-    old = {setting.path: setting.value for setting in describe(before)}
-    for setting in describe(after):
-        if (
-            setting.path[0] != "uncertain"
-            and setting.path != ("agreement",)
-            and old.get(setting.path, setting.value) != setting.value
-        ):
-            name = " ".join(part for part in setting.path if part != "policy").replace("_", " ")
-            value = f"{setting.value:,.10g}" if setting.kind is float and setting.value else None
-            yield f"{name} set to {value or setting.value} {setting.unit}".strip()
+    return replace(page, finding=without_flags(page.finding), blocks=[*map(reworded, page.blocks)])

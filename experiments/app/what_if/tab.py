@@ -8,20 +8,20 @@ from dataclasses import dataclass
 import solara
 
 from herders.abm.scenario.scenario import Scenario
-from herders.experiments.app.state.visit import Visit
-from herders.experiments.app.what_if.variants import Layer, VariantCards, laid_over, offer
-from herders.experiments.app.widgets import Download, Problem, Tag
+from herders.analysis.metrics import METRICS
+from herders.experiments.app.state.visit import Layer, Visit
+from herders.experiments.app.state.words import RANK_BY, for_the_app
+from herders.experiments.app.what_if.variants import VariantCards, laid_over, variants_of
+from herders.experiments.app.widgets import Choice, Download, Problem, Tag
 from herders.experiments.app.widgets.blocks import draw_charts, show_blocks
 from herders.experiments.app.widgets.jobs import job_controls, use_job
 from herders.experiments.batches.pool import Pool
-from herders.experiments.jobs.compare.work import Comparison, run_variants
+from herders.experiments.jobs.compare.work import RANKABLE, Comparison, run_variants
 from herders.experiments.limits import check_comparison
 from herders.experiments.progress import Progress
 from herders.experiments.reports.page import Page
 from herders.experiments.store.spreadsheet import write_csv
 from herders.inputs.errors import InputError
-
-FIRST_VARIANTS = ("policy.head_tax", "policy.herd_cap")
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Question:
     name: str
     base: Scenario
     variants: Mapping[str, Layer]
+    rank_by: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,57 +61,51 @@ class Answer:
 
 def answer(question: Question, progress: Progress) -> Answer:
     """Run the comparison in this process, so that one visitor cannot take every core."""
-    scenarios = [question.base]
+    base, laid = question.base, {}
     for name, layer in question.variants.items():
         try:
-            scenarios.append(laid_over(question.base, layer))
+            laid[name] = laid_over(base, name, layer)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
-    check_comparison(scenarios)
-    laid = {
-        name: own.accustomed_to(question.base)
-        for name, own in zip(question.variants, scenarios[1:], strict=True)
-    }
+    check_comparison([base, *laid.values()])
+    asked = {"rank_by": question.rank_by} if question.rank_by in RANKABLE else {}
     comparison = run_variants(
-        Comparison, question.base, question.name, laid, None, False, Pool(1), progress
+        Comparison, base, question.name, laid, None, False, Pool(1), progress, asked=asked
     )
-    page = comparison.page()
+    page = for_the_app(comparison.page())
     return Answer(question, comparison, page, draw_charts(page, progress))
 
 
 @solara.component
 def WhatIf(visit: Visit, shown: bool) -> None:
-    """The variants and the last answer are kept while another page is shown."""
-    first = solara.use_memo(lambda: [offer(t, visit) for t in FIRST_VARIANTS], [visit.name.value])
-    variants, offered = (
-        solara.use_reactive(solara.use_memo(lambda: first, [])),
-        solara.use_ref(first),
-    )
-
-    def follow_the_scenario() -> None:
-        """Until she changes them, the first variants suit the scenario last opened."""
-        if variants.value == offered.current:
-            variants.value = offered.current = first
-
-    solara.use_effect(follow_the_scenario, [first])
+    """The last answer is kept while another page is shown."""
     last: solara.Reactive[Answer | None] = solara.use_reactive(None)
+    rank_by = solara.use_reactive("")
 
     def question() -> Question:
-        layers = {variant.name: variant.layer for variant in variants.value}
-        return Question(visit.name.value, visit.start.value, layers)
+        return Question(visit.origin, visit.start.value, variants_of(visit), rank_by.value)
 
     job = use_job(lambda progress: last.set(answer(question(), progress)))
 
     with Tag("div"):
         if not shown:
             return
-        Tag(
-            "p",
+        said = [
             "Each variant changes something in the scenario, which is the base. It meets the same "
-            "weather, predators and doubt, so the differences are due to the change alone.",
-        )
-        VariantCards(visit, variants).key("variants")
-        job_controls(job, "Compare", bool(variants.value))
+            "weather, predators and doubt, so the differences are due to the change alone."
+        ]
+        if "" not in visit.start.value.pastures:
+            said.append("To change one district alone, change its rules on the Pasture tab.")
+        if visit.scenario.value != visit.start.value:
+            said.append("Your changes during the run are not in the base, but can be a variant.")
+        Tag("p", " ".join(said))
+        VariantCards(visit).key("variants")
+        measures = {"": "The usual measure"} | {name: METRICS[name].label for name in RANKABLE}
+        usual = "That is total value if anything is in doubt, and otherwise present value"
+        note = METRICS[rank_by.value].meaning.partition(";")[0] if rank_by.value else usual
+        with Tag("div", classes="narrow").key("rank"):
+            Choice(RANK_BY, measures, rank_by.value, rank_by.set, key="rank", note=f"{note}.")
+        job_controls(job, "Compare", bool(variants_of(visit)))
         if last.value:
             _Results(last.value, last.value.question != question()).key("results")
 

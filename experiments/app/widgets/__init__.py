@@ -10,6 +10,7 @@ import solara
 
 from herders.analysis.plots import pasture
 from herders.analysis.plots.pasture import Scene
+from herders.experiments.app.state.words import without_flags
 from herders.experiments.limits import MAX_UPLOAD
 from herders.inputs.errors import InputError, in_one_line
 
@@ -36,9 +37,14 @@ def _Pictures(frame: dict, kind: str, event_shown: Callable, event_left: Callabl
     """One message for all the pictures costs the browser far less than one for each."""
 
 
-@solara.component_vue("top.html")
-def BackToTop(page: str) -> None:
-    """The tabs share one scrolling column, and each should open at its top."""
+@solara.component_vue("place.html")
+def KeepPlace(page: str) -> None:
+    """Opens each tab at its top, and keeps the keyboard's focus where a button was pressed."""
+
+
+@solara.component_vue("kept.html")
+def _Kept(name: str, values: dict, year: int, event_restore: Callable) -> None:
+    """The `year` is apart, as it changes often and the `values` may be large."""
 
 
 def Tag(tag: str, *children: Any, classes: str = "", **attributes: str) -> Any:
@@ -71,25 +77,41 @@ def Pictures(
 
 
 def Problem(text: str) -> Any:
-    return Tag("p", text, classes="problem", role="alert") if text else None
+    return Tag("p", without_flags(text), classes="problem", role="alert") if text else None
 
 
-def use_attempt(subject: Any = None) -> tuple[str, Callable[[Callable[[], Any]], None]]:
-    """A message and a function. The function runs an action, and the message says why it failed.
+# Solara keeps one value for each visitor: the control whose action failed last, and why.
+_last_failure = solara.reactive(cast(tuple[object, str], (None, "")))
 
-    The message lasts until the next attempt, or until `subject` changes.
+
+def use_attempt() -> tuple[str, Callable[[Callable[[], Any]], str]]:
+    """A message, and a function that runs an action and gives the reason if it fails.
+
+    The message is that reason, until the visitor next tries anything on the page.
     """
-    (problem, about), set_problem = solara.use_state(("", None))
+    control = solara.use_memo(object, [])
 
-    def attempt(action: Callable[[], Any]) -> None:
+    def attempt(action: Callable[[], Any]) -> str:
+        _last_failure.value = None, ""
         try:
             action()
         except Exception as error:  # users' strategies and policies may raise anything
-            set_problem((in_one_line(error)[:400], subject))
-        else:
-            set_problem(("", None))
+            _last_failure.value = control, (reason := in_one_line(error)[:600])
+            return reason
+        return ""
 
-    return problem if about == subject else "", attempt
+    failed, reason = _last_failure.value
+    return reason if failed is control else "", attempt
+
+
+@solara.component
+def Kept(name: str, values: dict[str, str], restore: Callable[[dict], None], year: int = 0) -> None:
+    """Has the browser keep `values` and the `year`, and gives them to `restore` after a reload."""
+    problem, attempt = use_attempt()
+    with Tag("div"):
+        on_reload = lambda kept: attempt(lambda: restore(kept))  # noqa: E731
+        _Kept(name=f"herders {name}", values=values, year=year, event_restore=on_reload)
+        Problem(problem and f"Your earlier work could not be restored: {problem}")
 
 
 _refused_boxes = solara.create_context(cast(set[object] | None, None))
@@ -110,7 +132,10 @@ def use_form() -> Callable[[], None]:
 @solara.component
 def Field(look: Mapping[str, Any], value: Any, on_commit: Callable[[Any], None]) -> Any:
     """A labelled input, with any refusal under it. field.html lists the keys of `look`."""
-    problem, attempt = use_attempt(value)
+    problem, attempt = use_attempt()
+    (refusal, refused_at), set_refusal = solara.use_state(("", None))
+    if not (look.get("choices") or look.get("tick")):  # refused text stays, and so must its reason
+        problem = refusal if refused_at == value else ""
     answers, set_answers = solara.use_state(0)
     form, box = solara.use_context(_refused_boxes), solara.use_memo(object, [])
     refused = set() if form is None or look.get("choices") or look.get("tick") else form
@@ -122,7 +147,7 @@ def Field(look: Mapping[str, Any], value: Any, on_commit: Callable[[Any], None])
         refused.discard(box)
 
     def commit(message: Mapping[str, Any]) -> None:
-        attempt(lambda: accept(message["value"]))
+        set_refusal((attempt(lambda: accept(message["value"])), value))
         set_answers(lambda count: count + 1)
 
     problem = problem.removeprefix(f"{look.get('key')}: ")
@@ -172,10 +197,8 @@ def Upload(
     on_file: Callable[[str, bytes], None],
     most: int = MAX_UPLOAD,
     accept: str = ".toml,.txt",
-    loaded: Any = None,
 ) -> None:
-    """A refusal is shown until what is `loaded` changes."""
-    problem, attempt = use_attempt(loaded)
+    problem, attempt = use_attempt()
 
     def receive(file: Mapping[str, str]) -> None:
         attempt(lambda: on_file(file["name"][-80:], base64.b64decode(file["data"])))
@@ -207,7 +230,6 @@ def Fold(title: str, content: Callable[[], Any]) -> None:
         solara.Button(
             title,
             lambda: set_shown(not shown),
-            icon_name="mdi-chevron-down" if shown else "mdi-chevron-right",
             text=True,
             attributes={"aria-expanded": str(shown).lower()},
         )

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import solara
 import solara.lab
 
-from herders.experiments.app.widgets import Buttons, Problem, Tag, use_form
+from herders.experiments.app.widgets import Buttons, Problem, Tag, use_attempt, use_form
 from herders.experiments.progress import Progress
-from herders.inputs.errors import HerdersError, in_one_line
+from herders.inputs.errors import HerdersError
 
 _STARTING = ("Starting", 0, 1)
 
@@ -26,7 +26,7 @@ class Job:
 def use_job(work: Callable[[Progress], None]) -> Job:
     """One run of `work` at a time, in a thread. It stops when the visitor leaves."""
     progress = solara.use_reactive(_STARTING)
-    problem, set_problem = solara.use_state("")
+    problem, attempt = use_attempt()
     stop = solara.use_memo(threading.Event, [])
     solara.use_effect(lambda: stop.set, [])
     check_form = use_form()
@@ -36,19 +36,14 @@ def use_job(work: Callable[[Progress], None]) -> Job:
             raise HerdersError("The work was stopped.")
         progress.value = task, done, total
 
-    def attempt() -> None:
-        try:
-            work(report)
-        except Exception as error:  # users' strategies and policies may raise anything
-            set_problem(in_one_line(error)[:400])
-
-    task = solara.lab.use_task(attempt, dependencies=None, raise_error=False)
+    task = solara.lab.use_task(
+        lambda: attempt(lambda: work(report)), dependencies=None, raise_error=False
+    )
 
     def begin() -> None:
         check_form()
         if not task.pending:
             stop.clear()
-            set_problem("")
             progress.value = _STARTING
             task()
 
