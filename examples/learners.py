@@ -2,8 +2,10 @@
 
 Each learner holds three slaughter rates, and climbs towards a higher return by trial and error. In
 one group each cares for her own return, and in the other for the group's. It needs the extra
-`learn`, takes about a minute, and writes learners.png.
+`learn`, takes a minute or two, and writes learners.png in the current folder.
 """
+
+from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -38,6 +40,7 @@ def train(env, generations, *, selfish):
             slope += trial * (gain[:, None] if selfish else gain.mean())
         rates = (rates + STEP * slope / np.linalg.norm(slope, axis=1, keepdims=True)).clip(0, 1)
         curve.append(returns(env, rates, UNSEEN).mean())
+        print(f"  generation {seed + 1} of {generations}: {curve[-1]:,.0f} NOK", flush=True)
     return np.array(curve)
 
 
@@ -45,15 +48,16 @@ def main(generations=20, picture="learners.png"):
     env = herders.parallel_env("commons", PASTURE, players=HERDERS)
     axes = Figure(figsize=(7, 4), layout="constrained").subplots()
     for label, selfish in (("Each learns for herself", True), ("Each learns for all", False)):
+        print(label)
         curve = train(env, generations, selfish=selfish)
         axes.plot(curve / 1e6, label=label)
-        print(f"{label}: {curve[-1]:,.0f} NOK")
     for (name, value), dashes in zip(env.references().items(), ("--", ":"), strict=True):
         axes.axhline(value / 1e6, color="black", linestyle=dashes, label=f"All {name}")
         print(f"All {name}: {value:,.0f} NOK")
     axes.set(xlabel="Generation", ylabel=f"A herder's return in {YEARS} years, million NOK")
     axes.figure.legend(loc="outside lower center", ncols=2, frameon=False)
     axes.figure.savefig(picture, dpi=110)
+    print(f"The picture is in {Path(picture).resolve()}")
 
 
 if __name__ == "__main__":

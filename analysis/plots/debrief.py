@@ -1,6 +1,6 @@
 """A class's pastures beside those of its stand-ins."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -11,7 +11,9 @@ from herders.analysis.plots import style
 _MOST_NAMED = 6
 
 
-def played_paths(paths: Mapping[int | str, pd.DataFrame], measures: Mapping[str, str]) -> Figure:
+def played_paths(
+    paths: Mapping[int | str, pd.DataFrame], measures: Mapping[str, str], icing: Sequence[int]
+) -> Figure:
     """`paths` are by a pasture's number, or by a stand-in's name."""
     figure, panels = style.panel_grid(len(measures), 6 - len(measures), 3.0, 0.6)
     pastures = [key for key in paths if isinstance(key, int)]
@@ -23,6 +25,8 @@ def played_paths(paths: Mapping[int | str, pd.DataFrame], measures: Mapping[str,
         others = (key for key in paths if isinstance(key, str))
         for name, dashes in zip(others, ("--", ":"), strict=False):
             axes.plot(paths[name]["year"], paths[name][measure], dashes, c=style.BLACK, label=name)
+        for year in icing:
+            axes.axvline(year, c=style.BLUE, alpha=0.2, lw=6, label="Icing winter")
         axes.set(title=title, xlabel="Year")
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     style.legend_below(figure)

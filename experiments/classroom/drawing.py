@@ -2,9 +2,10 @@
 
 import math
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from markupsafe import Markup
@@ -13,8 +14,23 @@ from herders.abm.arrays.classes import FLOWS, HERD, Array
 from herders.experiments.game.core import Game, lone
 from herders.inputs.words import whole
 
+Line = tuple[str, str, Array]  # a CSS class, a label and numbers
 FIGURES_IN_A_ROW = 12
 _LEFT, _RIGHT, _TOP, _BOTTOM = 62, 348, 10, 160  # the plot within a chart's 360 × 184
+_drawn: WeakKeyDictionary[Game, dict[str, tuple[int, str]]] = WeakKeyDictionary()
+
+
+def once(game: Game, part: str, caller: Callable[[], str]) -> str:
+    """A template's call block that shows only this game, and so is drawn once a year."""
+    parts, year = _drawn.setdefault(game, {}), len(game.turns)
+    if part not in parts or parts[part][0] != year:
+        parts[part] = year, caller()
+    return parts[part][1]
+
+
+def some(count: float, noun: str) -> str:
+    plural = "calves" if noun == "calf" else f"{noun}s"
+    return f"{whole(count)} {noun if round(count) == 1 else plural}"
 
 
 def round_up(least: float) -> float:
@@ -27,14 +43,14 @@ def figure_unit(herd: Sequence[float]) -> float:
     return round_up(max(max(herd) / FIGURES_IN_A_ROW, 1))
 
 
-def chart(lines: Iterable[tuple[str, str, Array]], years: int, marks: Iterable[int]) -> Markup:
-    """Lines from year 1, each a CSS class, a label and values. Many pages show the same ones."""
+def chart(lines: Iterable[Line], years: int, marks: Iterable[Line]) -> Markup:
+    """A line has values from year 1, and a mark has years. Many pages show the same ones."""
     plain = tuple((look, tuple(np.asarray(values)[:years].tolist())) for look, _, values in lines)
-    return _chart(plain, years, tuple(marks))
+    return _chart(plain, years, tuple((look, year) for look, _, at in marks for year in at))
 
 
 @lru_cache(1000)
-def _chart(lines: tuple[tuple[str, tuple], ...], years: int, marks: tuple[int, ...]) -> Markup:
+def _chart(lines: tuple[tuple[str, tuple], ...], years: int, marks: tuple) -> Markup:
     least, most = min(min(line) for _, line in lines), max(max(line) for _, line in lines)
     if not 0 < least <= most < 50:  # only a calf's weight is better seen without zero
         least, most = min(least, 0), max(most, 0)
@@ -54,7 +70,7 @@ def _chart(lines: tuple[tuple[str, tuple], ...], years: int, marks: tuple[int, .
         parts.append(f'<text x="{_LEFT - 6}" y="{y(level) + 4}">{whole(level)}</text>')
     for year in sorted({1, *range(every, years + 1, every)}):
         parts.append(f'<text class="year" x="{x(year)}" y="178">{year}</text>')
-    parts += [f'<path class="mark" d="M{x(year)} {_TOP}V{_BOTTOM}"/>' for year in marks]
+    parts += [f'<path class="{look}" d="M{x(year)} {_TOP}V{_BOTTOM}"/>' for look, year in marks]
     for look, line in lines:
         points = [f"{x(year)},{y(value)}" for year, value in enumerate(line, 1)]
         parts.append(f'<polyline class="{look}" points="{points[0]} {" ".join(points)}"/>')

@@ -113,6 +113,8 @@ class Rooms:
             raise
         if seat is None or room.setup.phase == "over":
             self._settle()
+        elif seat.shared:
+            self.on_news()
 
     def _settle(self) -> None:
         """Empty the log into the file. That outlasts a power cut, and leaves no removed name."""

@@ -39,22 +39,31 @@ def welcome(call: Call) -> Response:
 def join(call: Call) -> Response:
     rooms = call.site.rooms
     room = call.by_code(rooms.by_code.get, "No room has that code. Check the teacher's screen.")
-    if (known := seat_of(call)) and known[0] is room and known[1].name == call.text("name").strip():
-        return take(call, known[1])
-    with rooms.changing(room, seat := room.join(call.text("name"))):
-        return take(call, seat)
+    name, known = call.text("name").strip(), seat_of(call)
+    if not known or known[0] is not room:
+        with rooms.changing(room, seat := room.join(name)):
+            return take(call, seat)
+    seat = known[1]
+    if name != seat.name and room.setup.phase != "lobby":
+        raise Refused(f"This device already plays as {seat.name}. Your teacher can rename you.")
+    with rooms.changing(room, seat):
+        room.rename(seat, name)
+    return take(call, seat)
 
 
 def come_back(call: Call) -> Response:
-    wrong = "No seat has that code. Your teacher can look it up."
-    return take(call, call.by_code(lambda code: call.site.rooms.find("code", code), wrong)[1])
+    rooms, wrong = call.site.rooms, "No seat has that code. Your teacher can look it up."
+    room, seat = call.by_code(lambda code: rooms.find("code", code), wrong)
+    with rooms.changing(room, seat):
+        seat.shared = True
+    return take(call, seat)
 
 
 def play_page(call: Call, room: Room, seat: Seat, **more: Any) -> Response:
     def draw(stamp: str) -> Response:
         values = {"room": room, "seat": seat, "stamp": stamp, **more}
         if pasture and room.setup.phase == "over":
-            found = call.site.debrief(room)
+            found = call.debrief(room)
             hers = (row for row in found.scores.to_dict("records") if row["name"] == seat.name)
             if score := next(hers, None):
                 game = room.game(seat.pasture)
@@ -65,8 +74,9 @@ def play_page(call: Call, room: Room, seat: Seat, **more: Any) -> Response:
 
     call.site.keep_time(room)
     pasture = room.pastures[seat.pasture] if seat.pasture >= 0 else None
-    state = seat.name, seat.ballot, pasture and (len(pasture.turns), repr(pasture.decisions[-1:]))
-    return call.live(room, state, draw)
+    progress = pasture and (len(pasture.turns), len(pasture.decisions))
+    choice = seat.shared and (seat.chosen_for, *seat.rates)  # a lone device knows it already
+    return call.live(room, (seat.name, seat.ballot, progress, choice), draw)
 
 
 def _previewed(room: Room, seat: Seat, rates: list[float]) -> dict[str, Any]:

@@ -58,7 +58,7 @@ def _room(call: Call) -> Room:
 def screen(call: Call) -> Response:
     def draw(stamp: str) -> Response:
         if room.setup.phase == "over":
-            return call.page("debrief.html", room=room, found=call.site.debrief(room))
+            return call.page("debrief.html", room=room, found=call.debrief(room))
         addresses = call.site.addresses
         address = call.text("address") if call.text("address") in addresses else addresses[0]
         if room.setup.phase == "playing":
@@ -69,7 +69,7 @@ def screen(call: Call) -> Response:
 
     call.site.keep_time(room := _room(call))
     seats = [(seat.name, seat.chosen_for, bool(seat.ballot)) for seat in room.seats.values()]
-    pastures = [(len(pasture.turns), repr(pasture.decisions)) for pasture in room.pastures]
+    pastures = [(len(pasture.turns), len(pasture.decisions)) for pasture in room.pastures]
     return call.live(room, (*seats, *pastures), draw)
 
 
@@ -84,7 +84,7 @@ def _seat(call: Call, room: Room) -> Seat:
 
 
 def _play_again(call: Call, room: Room) -> None:
-    room.play_again(call.site.debrief(room).finding if room.setup.phase == "over" else "")
+    room.play_again(call.debrief(room).finding if room.setup.phase == "over" else "")
 
 
 _ACTIONS: dict[str, Callable[[Call, Room], None]] = {

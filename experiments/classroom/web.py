@@ -1,6 +1,7 @@
 """What all the game's pages share: reading a request within limits, and answering it.
 
-Handlers run one at a time on the event loop and never wait, so a room needs no lock.
+Handlers run one at a time on the event loop and never wait, so a room needs no lock. Only a debrief
+is worked out in a thread, and a handler that needs it is run again when it is ready.
 """
 
 import asyncio
@@ -8,6 +9,7 @@ import math
 import secrets
 import time
 from collections.abc import Callable, Collection, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -47,8 +49,15 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_TEMPLATES.filters["whole"] = whole
+_TEMPLATES.filters.update(whole=whole, some=drawing.some)
 _TEMPLATES.globals.update(draw=drawing, lessons=lessons, rules=rules, longest_name=MAX_NAME)
+_WORKER = ThreadPoolExecutor(1)
+
+
+class _NotYet(Refused):
+    def __init__(self, work: Future[Debrief]) -> None:
+        super().__init__("The debrief is not ready.")
+        self.work = work
 
 
 @dataclass
@@ -59,7 +68,7 @@ class Site:
     addresses: Sequence[str] = ()
     cookie: str = "herders_seat"
     wrong_codes: dict[str, list[float]] = field(default_factory=dict)
-    _debriefs: dict[str, tuple[object, Debrief]] = field(default_factory=dict)
+    _debriefs: dict[str, tuple[object, Future[Debrief]]] = field(default_factory=dict)
     _news: asyncio.Event = field(default_factory=asyncio.Event)
 
     def __post_init__(self) -> None:
@@ -84,13 +93,14 @@ class Site:
                 room.next_year(room.year)
             room.due()
 
-    def debrief(self, room: Room) -> Debrief:
+    def debrief(self, room: Room) -> Future[Debrief]:
         """That of a game that is over. Its results folder is saved beside the rooms file."""
         setup, file = room.setup, self.rooms.path
         state = room, setup.game, [s.name for s in room.seats.values() if s.pasture >= 0]
-        if self._debriefs.get(setup.code, (None,))[0] != state:
+        made_for, work = self._debriefs.get(setup.code, (None, None))
+        if not work or made_for != state or (work.done() and work.exception()):
             out = file and Numbered(file.with_name(f"classroom-{setup.code}-game-{setup.game}"))
-            self._debriefs[setup.code] = state, debrief(room, out)
+            self._debriefs[setup.code] = state, _WORKER.submit(debrief, room.as_it_ended(), out)
         return self._debriefs[setup.code][1]
 
     def delete(self, room: Room) -> None:
@@ -144,6 +154,11 @@ class Call:
         given = secret or self.request.cookies.get("herders_teacher", "")
         return secrets.compare_digest(given.encode(), self.site.rooms.secret.encode())
 
+    def debrief(self, room: Room) -> Debrief:
+        if not (work := self.site.debrief(room)).done():
+            raise _NotYet(work)
+        return work.result()
+
     def page(self, template: str, status: int = 200, **values: Any) -> Response:
         return HTMLResponse(_TEMPLATES.get_template(template).render(values, call=self), status)
 
@@ -169,6 +184,13 @@ def route(
     waits: bool = False,
     most: int = MAX_FORM,
 ) -> Route:
+    async def answer(call: Call) -> Response:
+        while True:
+            try:
+                return handler(call)
+            except _NotYet as waiting:
+                await asyncio.shield(asyncio.wrap_future(waiting.work))  # others wait for it too
+
     async def respond(request: Request) -> Response:
         call = Call(request.app.state.site, request, request.query_params)
         try:
@@ -176,10 +198,10 @@ def route(
                 raise Refused("This page needs the teacher's link, which the command printed.", 403)
             if method == "POST":
                 call.form = await _form(request, most)
-            response = handler(call)
+            response = await answer(call)
             if waits and response.status_code == 204:
                 await call.site.news()
-                response = response if await request.is_disconnected() else handler(call)
+                response = response if await request.is_disconnected() else await answer(call)
         except HerdersError as error:
             status = error.status if isinstance(error, Refused) else 400
             response = call.page("problem.html", status, problem=str(error)[:500])

@@ -12,6 +12,7 @@ from herders.abm.arrays.classes import Array, ByClass, Quantity
 from herders.abm.community.agreement import Enforcement
 from herders.abm.model import PastureModel
 from herders.abm.money.terms import NO_LIMIT
+from herders.abm.nature.lichen import next_log_stock
 from herders.abm.repeatable import require_repeatable
 from herders.abm.scenario.choices import Turn, as_choices
 from herders.abm.scenario.region import one_pasture
@@ -41,6 +42,7 @@ class Preview:
     income: float
     next_quota: float | None
     next_fine: float  # if all the others keep to their quotas, and calving is like this year's
+    next_lichen: float | None  # kg/ha, where it rests on her choice alone
 
 
 class Game:
@@ -107,8 +109,8 @@ class Game:
         if settings.agreement:
             words.append(
                 f"an agreement to keep at most {lone(self.model.calendar.quota(year)):,.0f} "
-                f"females each, with fines of up to {number(settings.agreement.fine)} NOK an "
-                "animal that go to those who keep it"
+                f"females each, with fines of up to {number(settings.agreement.fine)} NOK for each "
+                "female above that and for each of the calves and males that go with her"
             )
         return words
 
@@ -147,7 +149,10 @@ class Game:
             summer = np.array([model.spring[0] * self.autumn.fertility, *model.spring])
             summer *= np.arange(len(model.herder_list))[:, None] == row
             fine = hers(Enforcement(agreement, quota, summer, model.neighbours).paid)
-        accounts = model.accounts
+        accounts, lichen = model.accounts, None
+        if model.settings.lichen and len(model.herder_list) == 1:
+            now = np.log(lone(self.autumn.lichen))
+            lichen = np.exp(next_log_stock(model.settings.lichen, now, model.winter_density()))
         return Preview(
             slaughtered=ByClass(*map(hers, model.slaughtered)),
             forced=ByClass(*map(hers, model.slaughtered - model.chosen * model.herd)),
@@ -163,6 +168,7 @@ class Game:
             income=hers(accounts.income),
             next_quota=None if quota is None else lone(quota),
             next_fine=fine,
+            next_lichen=None if lichen is None else lone(lichen),
         )
 
     def scenario_file(self) -> str:

@@ -9,6 +9,7 @@ import time
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -59,6 +60,7 @@ class Seat(BaseModel):
     rates: list[float] = []  # her latest, which are repeated while she is absent
     chosen_for: int = 0  # the year for which she handed them in
     ballot: str = ""
+    shared: bool = False  # whether a second device has opened it
 
 
 class Choice(NamedTuple):
@@ -76,19 +78,33 @@ class Decision(BaseModel):
     set: dict[str, Any] = {}
     lift: dict[str, Any] = {}
 
+    def in_words(self) -> str:
+        if self.votes is None:
+            return f"In year {self.year - 1} the teacher chose “{self.title.lower()}”."
+        tally = "; ".join(f"{n} for “{title.lower()}”" for title, n in self.votes.items())
+        tied = list(self.votes.values()).count(max(self.votes.values(), default=0)) > 1
+        outcome = " A tie changes nothing." if tied else ""
+        return f"The vote in year {self.year - 1}: {tally or 'nobody voted'}.{outcome}"
+
 
 class Pasture(BaseModel):
     turns: list[dict[int, Choice]] = []  # by year and row. The other rows are computers.
     decisions: list[Decision] = []
 
+    def changes(self) -> list[Decision]:
+        """The decisions that took effect: a year's last, unless its rule was in force already."""
+        changes: list[Decision] = []
+        for decision in {each.year: each for each in self.decisions}.values():
+            if decision.set != (changes[-1].set if changes else {}):
+                changes.append(decision)
+        return changes
+
     def events(self) -> list[dict[str, Any]]:
         """Each rule takes the place of the one before."""
-        events, before = [], Decision(year=0, title="")
-        for decision in self.decisions:
-            if decision.set != before.set:
-                steps = filter(None, (before.lift, decision.set))
-                events += [{"year": decision.year, "set": changes} for changes in steps]
-            before = decision
+        events, lift = [], dict[str, Any]()
+        for rule in self.changes():
+            events += [{"year": rule.year, "set": step} for step in (lift, rule.set) if step]
+            lift = rule.lift
         return events
 
 
@@ -113,13 +129,13 @@ class Room:
         self._games: dict[int, Game] = {}
 
     @cached_property
-    def _first_scenario(self) -> Scenario:
+    def first_scenario(self) -> Scenario:
         return scenario_from_text(self.setup.scenario, f"room {self.setup.code}")
 
     @property
     def scenario(self) -> Scenario:
         """What all pastures share, luck included. Each new game has the next seed."""
-        first, icing = self._first_scenario, self.setup.icing
+        first, icing = self.first_scenario, self.setup.icing
         events = {"events": [{"year": year, "icing": True} for year in icing]} if icing else {}
         return first.changed({"seed": (first.seed + self.setup.game - 1) % 10**12} | events)
 
@@ -240,7 +256,7 @@ class Room:
         for seat in self.seated(number):
             seat.rates = turn[seat.row].rates
         waited_for = {seat.pasture for seat in self.seats.values()} | {number}
-        years = self._first_scenario.years
+        years = self.first_scenario.years
         if self.game(number).over and all(
             len(pasture.turns) == years
             for other, pasture in enumerate(self.pastures)
@@ -304,8 +320,7 @@ class Room:
         pasture, year = self.pastures[number], self.year + 1
         kept = pasture.decisions[-1] if pasture.decisions else next(iter(rules().values()))
         chosen = (rules()[rule] if rule else kept).model_dump(include={"title", "set", "lift"})
-        earlier = [decision for decision in pasture.decisions if decision.year < year]
-        pasture.decisions = [*earlier, Decision(year=year, votes=votes, **chosen)]
+        pasture.decisions.append(Decision(year=year, votes=votes, **chosen))
         self._games.pop(number, None)
         self.game(number)  # a rule that cannot work here must fail now
 
@@ -316,8 +331,14 @@ class Room:
         self._end_vote()
         self.setup.phase = "over"
 
+    def as_it_ended(self) -> "Room":
+        """A copy of a room that is over, which no renaming or new game will alter."""
+        twin = copy(self)
+        twin.setup, twin.seats = copy(self.setup), {n: copy(s) for n, s in self.seats.items()}
+        return twin
+
     def play_again(self, finding: str) -> None:
-        """A new game in the lobby, with the same people and so the same seats."""
+        """A new game in the lobby, with the same people, whom `start` deals out again."""
         self._require(self.setup.phase == "over", "End this game first.")
         setup, self.pastures, self._games = self.setup, [], {}
         setup.game, setup.phase, setup.icing, setup.paused = setup.game + 1, "lobby", [], False
@@ -334,7 +355,7 @@ class Room:
 
     def _require_a_next_year(self) -> None:
         self._require_together()
-        self._require(self.year < self._first_scenario.years, "This is the last year.")
+        self._require(self.year < self.first_scenario.years, "This is the last year.")
 
     @staticmethod
     def _require(condition: bool, otherwise: str) -> None:

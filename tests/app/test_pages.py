@@ -227,7 +227,7 @@ def test_a_game_takes_the_changed_rules_and_outlasts_leaving_the_page(visit, cli
     expect(theirs.get_by_text("your saved game, with 2 autumns played")).to_be_visible()
     for frame in (game, theirs):
         frame.locator("summary").click()
-        expect(frame.locator("#accounts td:last-child")).to_have_text(incomes)
+        expect(frame.locator("#accounts td:first-of-type")).to_have_text(incomes)
 
 
 def test_a_workbook_becomes_a_brief_and_a_run_that_nobody_else_sees(visit):

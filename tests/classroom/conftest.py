@@ -65,7 +65,7 @@ class School:
 
     @property
     def found(self):
-        return self.site.debrief(self.room)
+        return self.site.debrief(self.room).result()
 
     def restart(self):
         self.site.rooms.close()

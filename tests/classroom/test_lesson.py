@@ -12,6 +12,7 @@ from playwright.sync_api import expect
 import herders
 
 PHONE, PROJECTOR = {"width": 375, "height": 667}, {"width": 1280, "height": 720}
+WIDE = "W" * 24
 NOTE_CONTACTS = '''
 import sys
 
@@ -103,7 +104,7 @@ def hand_in(page, year, more_calves):
     for _ in range(more_calves):
         page.keyboard.press("ArrowRight")
     press(page, "Hand in")
-    sees(page, "Handed in")
+    sees(page, "✓ Handed in")
 
 
 def test_the_first_lesson(server, browse, cli):
@@ -123,7 +124,7 @@ def test_the_first_lesson(server, browse, cli):
         page.keyboard.press("Enter")
         return page
 
-    one, two, absent = (join(name) for name in ("<b>One", "=1+1", "Three"))
+    one, two, absent = (join(name) for name in ("<b>One", "=1+1", WIDE))
     check(one, "You are in")
     check(teacher, "3 joined")
     press(teacher, "Start the game")
@@ -131,6 +132,8 @@ def test_the_first_lesson(server, browse, cli):
     for page, calves in ((one, 1), (two, 2), (absent, 3)):
         hand_in(page, 1, calves)
     check(teacher, "3 of 3 have chosen")
+    check(absent, WIDE)
+    assert teacher.locator("#pastures .card").evaluate("c => c.scrollWidth <= c.clientWidth")
     absent.close()
     press(teacher, "Call a vote")
     for page in (one, two):
@@ -146,19 +149,32 @@ def test_the_first_lesson(server, browse, cli):
     sees(late, "You have taken over this herd")
     hand_in(one, 2, 4)
     sees(two, "Autumn 2 of")
-    two.locator("#females").press("End")  # and she has not handed that in
+    one.locator("#males").press("End")
+    sees(one, "This change is not handed in")
+    expect(one.get_by_text("✓ Handed in")).to_be_hidden()
+    two.locator("#females").press("End")
     sees(two, "You would be within it")
     links = server.links
     server.kill()
     sees(two, "No contact with the game")
+    press(two, "Hand in")
+    sees(two, "your choice will be sent")
     server.start()
     assert server.links == links
+    sees(two, "✓ Handed in: 22%, 100%, 21%")
     one.reload()
-    check(one, "Handed in: 25%, 5%, 21%")
-    two.reload()
-    expect(two.locator("#females-rate")).to_have_text("100%")
-    hand_in(two, 2, 0)
-    hand_in(late, 2, 0)
+    check(one, "Until it is, your choice is 25%, 5%, 21%")
+    expect(one.locator("#males-rate")).to_have_text("70%")
+
+    laptop = browse(server.links["join_url"])
+    press(laptop, "I have a seat")
+    laptop.get_by_label("Seat code").fill(late.locator("#code b").inner_text())
+    press(laptop, "Take my seat")
+    late.locator("#males").press("End")
+    hand_in(laptop, 2, 1)
+    sees(late, "✓ Handed in")
+    assert late.locator(".rate").all_inner_texts() == laptop.locator(".rate").all_inner_texts()
+    laptop.close()
     sees(teacher, "3 of 4 have chosen")
     press(teacher, "Next year")
 
@@ -166,12 +182,15 @@ def test_the_first_lesson(server, browse, cli):
         hand_in(page, 3, 1)
     press(teacher, "End the last year")
     check(teacher, "What happened?")
-    sees(teacher, "years 1–3, absent in 2")
+    sees(teacher, "Times absent")
     sees(teacher, "<b>One")
     sees(one, "Your score")
     press(one, "Your accounts")
     check(one, "Killed by predators")
-    shown = one.locator("[aria-label='Your accounts'] td:last-child").all_inner_texts()[::-1]
+    for table in one.locator("#tables table").all():  # a wide name pushes no income off the phone
+        income = table.get_by_role("columnheader", name="income").bounding_box()
+        assert income["x"] + income["width"] < PHONE["width"]
+    shown = one.locator("[aria-label='Your accounts'] td:first-of-type").all_inner_texts()[::-1]
     for link, text in (("Players and seat codes", "Rename"), ("Teacher's notes", "The aim")):
         press(teacher, link)
         check(teacher, text)
@@ -182,7 +201,7 @@ def test_the_first_lesson(server, browse, cli):
     hers = saved.query("name == '<b>One'")
     assert shown == [f"{income:,.0f}".replace("-", "−") for income in hers["income"]]
     assert hers["calf_choice"].tolist() == [0.21, 0.25, 0.26]
-    away = saved.query("name == 'Three'")
+    away = saved.query("name == @WIDE")
     assert away["played_by"].tolist() == ["player", "absent", "absent"]
     assert away["calf_choice"].tolist() == [0.23] * 3
     assert saved.query("herder == 4")["played_by"].tolist() == ["computer", "player", "player"]

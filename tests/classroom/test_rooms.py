@@ -1,9 +1,12 @@
 """What a teacher and her students can do, and what the rooms file keeps."""
 
 import json
+import re
 import shutil
 import socket
 import sqlite3
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 from types import SimpleNamespace
@@ -13,6 +16,7 @@ import psutil
 import pytest
 
 import herders
+from herders.experiments.classroom import web
 from herders.experiments.classroom.rooms import FORMAT_VERSION, Rooms
 from herders.experiments.classroom.serving import local_addresses
 from herders.experiments.game.core import Game
@@ -29,6 +33,7 @@ def test_a_class_is_split_evenly_and_latecomers_take_computers_seats(school):
     for text in (device.reads() for device in late):
         assert "Autumn 2" in text and "taken over" in text and "a tax of 260 NOK" in text
     assert school.room.pastures[2].turns == [{}]
+    assert ["are computers" in device.reads() for device in late] == [False, True]
 
 
 def test_a_choice_names_its_year_and_its_game(school):
@@ -94,11 +99,91 @@ def test_alone_with_the_lichen_each_goes_at_her_own_pace(school):
         school.screen
     )
     ending = slow.hand_in(1, (100, 100, 70), to_the_end=1)
-    assert "On the best path it ends at" in ending
-    assert "lower than on that path for 1 of 2" in school.teacher.reads(school.screen)
+    assert "by year 6. On the best path it is" in ending
+    assert "1 of the 2 players left less lichen" in school.teacher.reads(school.screen)
     best = herders.optimize(school.room.scenario).years
     assert school.found.paths["best_path"]["lichen"].tolist() == pytest.approx(best["lichen"])
     assert (school.found.scores["score"] < school.found.scores["best_path"]).all()
+
+
+def test_an_unfinished_player_is_compared_only_over_her_own_years(school):
+    done, behind = school.open("AB", "lichen", years=6, start=False)
+    assert "yours alone" in done.reads() and "400 kg a hectare, where an ungrazed" in done.reads()
+    school.act("start")
+    assert "live on lichen" in done.reads() and "It goes from 400 to" in done.reads()
+    done.hand_in(1, (0, 0, 0), to_the_end=1)
+    behind.hand_in(1)
+    behind.hand_in(2)
+    headline, hers = school.act("end"), school.found.scores.query("name == 'A'").iloc[0]
+    assert f"In 6 years the average player scored {hers['score']:,.0f} NOK" in headline
+    assert "Every player left less" in headline and "not count 1 who played fewer" in headline
+    lines = re.findall(r'class="best_path" points="\S+ (.*?)"', behind.get("/play").text)
+    assert "by year 2." in behind.reads() and [len(line.split()) for line in lines] == [2] * 4
+
+
+def test_the_debrief_has_every_vote_and_icing_winter_and_each_rule_once(school):
+    students = school.open("AB", years=5)
+    school.act("rule", rule="tax")
+    school.act("next", year=1)
+    school.act("vote")
+    for device, rule in zip(students, ("cap", "none"), strict=True):
+        device.submit("/vote", rule=rule)
+    school.act("count")
+    school.act("rule", rule="tax")
+    school.act("ice")
+    for year in (2, 3, 4):
+        school.act("next", year=year)
+    students[0].hand_in(5, (100, 100, 70))
+    screen, found = school.act("next", year=5), school.found
+    (pasture,) = found.game["pastures"]
+    assert [each["votes"] for each in pasture["decisions"]] == [
+        None,
+        {"A cap": 1, "No rule": 1},
+        None,
+    ]
+    assert found.game["icing"] == [2] and "Icing winter" in screen
+    for text in (screen, repr(found.page())):
+        assert "The vote in year 2: 1 for “a cap”; 1 for “no rule”. A tie changes nothing." in text
+    _, taxed = found.rule_table(pasture).rows
+    before_the_sale = found.herders.query("2 <= year <= 4")["income"].mean()
+    assert (taxed[1], taxed[4]) == ("2–5", f"{before_the_sale:,.0f}")
+    assert found.paths[1]["income"].count() == 4
+
+
+def test_the_server_answers_while_a_debrief_is_worked_out(school, monkeypatch):
+    begun, answered, work = threading.Event(), threading.Event(), web.debrief
+
+    def slow(room, out):
+        begun.set()
+        assert answered.wait(60)
+        return work(room, out)
+
+    monkeypatch.setattr(web, "debrief", slow)
+    school.open("A")
+    school.act("next", year=1)
+    with school.teacher, ThreadPoolExecutor(1) as pool:  # so that both share one event loop
+        ending = pool.submit(school.act, "end")
+        assert begun.wait(60)
+        school.act("rename", seat=1, name="Renamed")
+        answered.set()
+        assert "Renamed" in ending.result()
+
+
+def test_joining_again_from_one_device_leaves_no_second_player(school):
+    (her,) = school.open("A", start=False)
+    her.submit("/join", code=school.code, name="B")
+    school.act("start")
+    assert "already plays as B" in her.submit("/join", 400, code=school.code, name="C").text
+    her.submit("/join", code=school.code, name="B")
+    assert [seat.name for seat in school.room.seats.values()] == ["B"]
+
+
+def test_a_lone_device_is_not_drawn_again_for_its_own_choice(school, monkeypatch):
+    monkeypatch.setattr(web, "HOLD_SECONDS", 0)
+    (her,) = school.open("A")
+    stamp = re.search('data-stamp="(.+?)"', her.get("/play").text)[1]
+    her.hand_in(1)
+    assert her.get("/play", params={"stamp": stamp}).status_code == 204
 
 
 def test_a_teacher_brings_her_own_file(school):
@@ -128,7 +213,9 @@ def test_fines_are_no_part_of_her_cost_to_the_others(school):
         for other in others:
             other.hand_in(year, (30, 20, 70))
         if year == 3:
-            assert "above your quota of 244. This year's fine is" in her.reads()
+            told = re.search(r"about (\S+) animals. At (\S+) NOK each, .*? is (\S+)", her.reads())
+            animals, each, fine = (float(x.replace(",", "")) for x in told.groups())
+            assert fine == pytest.approx(animals * each, abs=each / 2)
         school.act("next", year=year)
     accounts, hers = school.found.herders, school.found.scores.query("name == 'A'").iloc[0]
     assert accounts["fines_received"].sum() > hers["cost_to_others"] > 0

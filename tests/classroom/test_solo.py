@@ -52,7 +52,7 @@ def test_with_no_herd_left_the_game_plays_itself_out(arrive):
 def test_a_cooperative_stand_in_who_wins_is_explained(arrive):
     for pressure, explained in ((1, False), (3, True)):
         ending = arrive("commons", {"predators.pressure": pressure}).hand_in(1, to_the_end=1)
-        assert ("sold because keeping it does not pay" in ending) == explained
+        assert ("can outscore a strategic one" in ending) == explained
 
 
 def test_the_pages_give_the_values_that_were_drawn(arrive):

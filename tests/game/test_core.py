@@ -10,7 +10,7 @@ from herders.abm.policies import POLICIES
 from herders.abm.scenario.loading import scenario_from_text
 from herders.analysis.optimal.stand_ins import stand_ins
 from herders.experiments.game.core import Game
-from herders.experiments.game.lessons import saved_game
+from herders.experiments.game.lessons import lessons, rules, saved_game
 from herders.experiments.game.replays import Swap, references, replay
 
 USUAL, NONE, EVERYTHING = (0.2, 0.05, 0.2), (0, 0, 0), (1, 1, 0.7)
@@ -74,6 +74,29 @@ def test_a_cap_shows_in_the_preview_of_rates_of_zero():
     assert sum(told.forced) == sum(told.slaughtered) > 300
     assert told.income == told.sales - told.costs < told.sales
     assert list(game.limits(0)) == ["summer"]
+
+
+def test_a_lone_owner_is_told_next_years_lichen():
+    game = Game(lessons()["lichen"].scenario(1))
+    for rates in (NONE, (0.6, 0.5, 0.7)):
+        told = game.preview(0, rates).next_lichen
+        game.play({0: rates})
+        assert told == pytest.approx(game.autumn.lichen.item(), rel=1e-12)
+    assert Game(under({})).preview(0, USUAL).next_lichen is None
+
+
+def test_the_voted_cap_does_what_its_ballot_says():
+    scenario = lessons()["commons"].scenario(4).changed(rules()["cap"].set | {"stochastic": False})
+    for density in (40, 70):
+        game = Game(
+            scenario.changed({"pasture.initial_density": density, "herders.all.herd_spread": 0.5})
+        )
+        herds = game.model.animals[:, 0]
+        growth = np.array([game.limits(row)["summer"] for row in range(4)]) / herds
+        if density < 47:
+            assert growth.min() == pytest.approx(growth.max()) and growth.min() > 1
+        else:
+            assert growth.max() <= 1 and growth[herds.argmax()] == growth.min() < growth.max()
 
 
 def test_next_years_fine_is_foretold():

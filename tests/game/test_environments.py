@@ -66,7 +66,9 @@ def test_misuse_is_named():
 
 
 @pytest.mark.slow
-def test_the_example_trains_and_plots(root, tmp_path):
+def test_the_example_trains_and_plots(root, tmp_path, capsys):
     example = runpy.run_path(root / "examples" / "learners.py")
     example["main"](generations=2, picture=tmp_path / "learners.png")
     assert (tmp_path / "learners.png").read_bytes().startswith(b"\x89PNG")
+    told = capsys.readouterr().out
+    assert "generation 2 of 2" in told and str(tmp_path / "learners.png") in told

@@ -2,20 +2,29 @@
 // It holds a student's poll until there is news, so a new year shows at once.
 "use strict";
 
-const POLL_MS = 2000, PREVIEW_MS = 150, SETTLE_MS = 600, PATIENCE_MS = 70000;
-const NO_CONTACT = "No contact with the game. Nothing is lost, and this page keeps trying.";
+const POLL_MS = 2000, PREVIEW_MS = 150, SETTLE_MS = 600, SLOW_MS = 1000, PATIENCE_MS = 70000;
+const NO_CONTACT = "No contact with the game. This page keeps trying.";
+const NOT_IN_YET = "No contact with the game. Keep this page open, and your choice will be sent when it is back.";
 const main = document.querySelector("main"), toast = document.getElementById("toast");
 const parse = (html) => new DOMParser().parseFromString(html, "text/html");
 const sliders = () => [...main.querySelectorAll("input[type=range]")];
 const ask = (url, options) => fetch(url, { signal: AbortSignal.timeout?.(PATIENCE_MS), ...options });
+const percents = () => sliders().map((slider) => `${slider.value}%`).join(", ");
+const handedIn = () => document.getElementById("done")?.dataset.rates;
+const noContact = () => toast.textContent || say(NO_CONTACT);  // which must not hide that a form failed
+const retries = new Map();  // by a form's address
 
 let served = new Map([...main.children].map((part) => [part.id, part.outerHTML]));
 let sending = false, previewing = false, drawnAt = Date.now(), fade;
 
-function say(text) {
-  toast.textContent = text;
+function say(text, calm = false) {
+  [toast.textContent, toast.className] = [text, calm ? "calm" : ""];
   clearTimeout(fade);
-  fade = setTimeout(() => (toast.textContent = ""), 8000);
+  if (!calm) fade = setTimeout(() => (toast.textContent = ""), 8000);
+}
+
+function markChange() {
+  document.getElementById("done")?.classList.toggle("changed", handedIn() !== percents());
 }
 
 // Parts that the server drew as before are left alone, with whatever is typed or open in them.
@@ -58,6 +67,7 @@ async function take(response) {
 function patch(page) {
   const focused = document.activeElement.id;
   for (const part of [...page.body.children]) document.getElementById(part.id)?.replaceWith(part);
+  markChange();
   if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
 }
 
@@ -70,7 +80,7 @@ async function poll(atOnce) {
     if (toast.textContent === NO_CONTACT) say("");
     if (response.status !== 204 && stamp === main.dataset.stamp) await take(response);
   } catch {
-    say(NO_CONTACT);
+    noContact();
   }
 }
 
@@ -79,6 +89,7 @@ async function preview() {
   const form = main.querySelector("[data-preview]");
   const query = () => `${new URLSearchParams(new FormData(form))}`;
   for (const slider of sliders()) document.getElementById(`${slider.id}-rate`).textContent = `${slider.value}%`;
+  markChange();
   if (!form || previewing) return;
   previewing = true;
   const asked = query();
@@ -86,49 +97,59 @@ async function preview() {
     const page = parse(await (await ask(`${form.dataset.preview}?${asked}`)).text());
     if (form.isConnected && !page.querySelector("main")) patch(page);
   } catch {
-    say(NO_CONTACT);
+    noContact();
   }
   await new Promise((done) => setTimeout(done, PREVIEW_MS));
   previewing = false;
   if (!form.isConnected || asked !== query()) preview();
 }
 
+// A draft gives way to anything that is handed in after it, here or on another device.
 function restoreDraft() {
   const draft = JSON.parse(sessionStorage.getItem("draft"));
-  if (draft?.turn !== main.dataset.turn) return;
+  if (draft?.turn !== main.dataset.turn || draft.over !== handedIn()) return;
   sliders().forEach((slider, index) => (slider.value = draft.rates[index]));
   preview();
 }
 
 main.addEventListener("input", ({ target }) => {
   if (target.type !== "range") return;
-  const draft = { turn: main.dataset.turn, rates: sliders().map((slider) => slider.value) };
+  const draft = { turn: main.dataset.turn, over: handedIn(), rates: sliders().map((slider) => slider.value) };
   sessionStorage.setItem("draft", JSON.stringify(draft));
   preview();
 });
 
-main.addEventListener("submit", async (event) => {
+// A choice names its year, so it is safe to send until it is answered, or a newer one replaces it.
+async function send(form, body) {
+  const address = form.getAttribute("action");
+  const slow = setTimeout(say, SLOW_MS, form.dataset.wait ?? "One moment…", true);
+  clearTimeout(retries.get(address));
+  sending = document.body.classList.toggle("sending", true);
+  try {
+    const response = await ask(address, { method: "POST", body }).finally(() => clearTimeout(slow));
+    say("");
+    await take(response);
+    if (response.status === 409) await take(await ask(location.href));  // the page was out of date
+  } catch {
+    const again = "resend" in form.dataset;
+    say(again ? NOT_IN_YET : "No contact with the game, so that may not have arrived. Try again.");
+    if (again) retries.set(address, setTimeout(send, POLL_MS, form, body));
+  }
+  sending = document.body.classList.toggle("sending", false);
+}
+
+main.addEventListener("submit", (event) => {
   event.preventDefault();
   const form = event.target, button = event.submitter;
   const question = button?.dataset.ask ?? form.dataset.ask, fields = new FormData(form);
   if (sending || button?.hasAttribute("aria-disabled") || (question && !confirm(question))) return;
   if (button?.name) fields.set(button.name, button.value);
   fields.set("part", "1");
-  const body = form.enctype === "multipart/form-data" ? fields : new URLSearchParams(fields);
-  sending = document.body.classList.toggle("sending", true);
-  say("");
-  try {
-    const response = await ask(form.getAttribute("action"), { method: "POST", body });
-    await take(response);
-    if (response.status === 409) await take(await ask(location.href));  // the page was out of date
-  } catch {
-    say("No contact with the game, so that may not have arrived. Try again.");
-  }
-  sending = document.body.classList.toggle("sending", false);
+  send(form, form.enctype === "multipart/form-data" ? fields : new URLSearchParams(fields));
 });
 
 main.addEventListener("toggle", ({ target }) => {
-  if (target.open && target.dataset.load) ask(target.dataset.load).then(take, () => say(NO_CONTACT));
+  if (target.open && target.dataset.load) ask(target.dataset.load).then(take, noContact);
 }, true);
 
 setInterval(() => {

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from herders.analysis.optimal.stand_ins import BEST_PATH, COOPERATIVE, SELFISH
+from herders.experiments.game.room import Decision
 from herders.experiments.reports.page import Block, Chart, Findings, Page, Table, Text
 from herders.inputs.words import listed, whole
 
@@ -21,9 +22,10 @@ MEASURES = {
     "lichen": "Lichen, kg/ha",
 }
 _WHO = {
-    SELFISH: "A strategic herder grows her herd while one more female pays her.",
-    COOPERATIVE: "A cooperative herder keeps an equal share of the herd that is best for the whole "
-    "pasture, whatever the others do.",
+    SELFISH: "A strategic herder is a computer player who looks after herself: she grows her herd "
+    "for as long as one more female pays her.",
+    COOPERATIVE: "A cooperative herder is one who keeps an equal share of the herd that is best "
+    "for the whole pasture, whatever the others do.",
     BEST_PATH: "The best path is the plan that earns a single owner most in the long run, "
     "if every year brings the usual luck.",
 }
@@ -31,6 +33,8 @@ _WHO = {
 
 class Debrief(Findings):
     """Money is in NOK, and scores are discounted to the first year."""
+
+    income_note = "Income is not drawn for the game's last autumn, when players may sell up."
 
     @cached_property
     def years(self) -> pd.DataFrame:
@@ -54,8 +58,13 @@ class Debrief(Findings):
 
     @cached_property
     def paths(self) -> dict[int | str, pd.DataFrame]:
-        """A pasture's number, or a stand-in's name → its rows of `years`."""
-        groups = self.years.groupby(["pasture", "path"], sort=False)
+        """A pasture's number, or a stand-in's name → its rows of `years`.
+
+        The game's last autumn has no income here, since a player may sell up in it for no reason.
+        """
+        years, last = self.years, self.folder.asked["scenario"]["years"]
+        years = years.assign(income=years["income"].where(years["year"] < last))
+        groups = years.groupby(["pasture", "path"], sort=False)
         return {int(pasture) or path: rows for (pasture, path), rows in groups}
 
     @property
@@ -73,24 +82,34 @@ class Debrief(Findings):
     def finding(self) -> str:
         made, scores = self.game["made"], self.scores
         if BEST_PATH in made and len(scores):
-            text = (
-                f"On average a player scored {whole(scores['score'].mean())} NOK. In the same "
-                f"years the best path scores {whole(scores[BEST_PATH].mean())}."
-            )
-            if "lichen" in self.years:
-                ends = (self.last("lichen", pasture) for pasture in scores["pasture"])
-                less = sum(round(end[PLAYED]) < round(end[BEST_PATH]) for end in ends)
-                text += f" The lichen ended lower than on that path for {less} of {len(scores)}."
-            return text
+            return self._beside_the_best_path()
         length = self.game["years"]
         whole_games = [p for p in self.game["pastures"] if len(self.paths[p["pasture"]]) == length]
         mean = sum(pasture["made"] for pasture in whole_games) / len(whole_games)
         instead = listed(f"{STAND_INS[name].lower()} herders {whole(made[name])}" for name in made)
         return (
-            f"In {length} year{'s' if length > 1 else ''} the average herder made {whole(mean)} "
+            f"In {_years(length)} the average herder made {whole(mean)} "
             "NOK from her reindeer, discounted and with the herd that is left. With the same luck, "
             f"{instead.replace('herders', 'herders would have made', 1)}."
         )
+
+    def _beside_the_best_path(self) -> str:
+        """Scores over different numbers of years cannot be averaged."""
+        length = self.scores["to_year"].max()
+        scores = self.scores[self.scores["to_year"] == length]
+        text = (
+            f"In {_years(length)} the average player scored {whole(scores['score'].mean())} NOK, "
+            f"and the best path scores {whole(scores[BEST_PATH].mean())}."
+        )
+        if "lichen" in self.years:
+            ends = (self.last("lichen", pasture) for pasture in scores["pasture"])
+            less = sum(round(end[PLAYED]) < round(end[BEST_PATH]) for end in ends)
+            plain = {0: "No player", len(scores): "Every player"}
+            who = plain.get(less, f"{less} of the {len(scores)} players")
+            text += f" {who} left less lichen than the best path does."
+        if behind := len(self.scores) - len(scores):
+            text += f" That does not count {behind} who played fewer years."
+        return text
 
     def last(self, measure: str, pasture: int) -> dict[str, float]:
         """A measure in a pasture's last year, as played and on each stand-in's path."""
@@ -111,10 +130,9 @@ class Debrief(Findings):
         ]
         if COOPERATIVE in scores and np.any(scores[COOPERATIVE] > scores[SELFISH]):
             notes.append(
-                "Here a cooperative herder can outscore a strategic one. The strategic herder "
-                "follows a rule of thumb, and changes her herd only by degrees. The cooperative "
-                "herder goes straight to her share, which pays better where a herd should grow "
-                "fast, be cut under a rule, or be sold because keeping it does not pay."
+                "Here a cooperative herder can outscore a strategic one, because she moves to her "
+                "share at once, while the strategic herder changes her herd only a little each "
+                "year. Being quick pays when a herd is far too small or far too large."
             )
         if "lichen" in self.years:
             notes.append("No score counts the lichen that is left for those who come after.")
@@ -124,24 +142,34 @@ class Debrief(Findings):
 
     def score_table(self) -> Table:
         scores, columns = self.scores, {"score": "Score"} | self.stand_ins
-        note = "Beside each score, in NOK, is what a stand-in would have scored in the same seat."
+        note = (
+            f"Scores are in NOK. Under {listed(f'“{x}”' for x in self.stand_ins.values())} is what "
+            "the computer scores when the game is replayed with it in that one player's seat."
+        )
         if "cost_to_others" in scores:
             columns["cost_to_others"] = "Cost to the others"
             note += (
-                " Her cost to the others is how much more their herds would have earned beside a "
-                "cooperative herder, with fines, taxes and aid left out. Below zero, she helped "
-                "them. The other players keep the rates that they chose."
+                " The other players keep the rates that they chose. Had the player herded "
+                "cooperatively, the others on her pasture would together have earned more: that "
+                "sum is her cost to the others. Below zero, she left them better off. It counts "
+                "only meat and the cost of keeping reindeer."
             )
+        if len(scores) and scores["absent"].any():
+            columns["absent"] = "Times absent"
         rows = [
-            [row["name"], str(row["pasture"]), *(whole(row[c]) for c in columns), self._played(row)]
+            [
+                row["name"],
+                *(whole(row[column]) for column in columns),
+                f"{row['from_year']}–{row['to_year']}",
+                str(row["pasture"]),
+            ]
             for row in scores.to_dict("records")
         ]
-        return Table("Scores", ["Player", "Pasture", *columns.values(), "Played"], rows, note)
+        return Table("Scores", ["Player", *columns.values(), "Years", "Pasture"], rows, note)
 
     @staticmethod
-    def _played(row: dict[Any, Any]) -> str:
-        absent = f", absent in {row['absent']}" if row["absent"] else ""
-        return f"years {row['from_year']}–{row['to_year']}{absent}"
+    def decisions(pasture: dict[str, Any]) -> str:
+        return " ".join(Decision(**each).in_words() for each in pasture["decisions"])
 
     def rule_table(self, pasture: dict[str, Any]) -> Table:
         """The years under each rule, beside the first stand-in's under none of the class's."""
@@ -150,22 +178,22 @@ class Debrief(Findings):
         rows: list[list[Any]] = []
         for rule, after in pairwise([*rules, {"year": len(path) + 1}]):
             years = slice(rule["year"] - 1, after["year"] - 1)
-            own, instead = path.iloc[years], self.paths[name].iloc[years]
+            own, instead = path.iloc[years], self.paths[name]["income"].iloc[years]
             rows.append(
                 [
                     rule["title"],
                     f"{rule['year']}–{after['year'] - 1}",
                     f"{whole(own['animals'].iloc[0])} → {whole(own['animals'].iloc[-1])}",
                     f"{own['calf_weight'].iloc[0]:.1f} → {own['calf_weight'].iloc[-1]:.1f}",
-                    whole(own["income"].mean()),
-                    whole(instead["income"].mean()),
+                    *(whole(x.mean()) if x.count() else "–" for x in (own["income"], instead)),
                 ]
             )
         header = ["Rule", "Years", "Reindeer", "Calf, kg", "Income", f"{title} herders' income"]
         note = (
-            "Income is a herder's yearly mean in NOK, and includes the sale of any animals that "
-            "were cut. The last column has the same luck and none of the class's rules. Talk and "
-            "practice change play too, so not every change is the rule's doing."
+            "Income is a herder's yearly mean in NOK. It includes the sale of any animals that "
+            "were cut, but not the game's last autumn, when players may sell up. The last column "
+            "has the same luck and none of the class's rules. Talk and practice change play too, "
+            "so not every change is the rule's doing."
         )
         return Table(f"What each rule changed on pasture {pasture['pasture']}", header, rows, note)
 
@@ -177,7 +205,16 @@ class Debrief(Findings):
 
         named = {STAND_INS.get(str(key), key): rows for key, rows in self.paths.items()}
         caption = f"{self.who} Broken lines have them in every seat, and none of the class's rules."
-        yield Chart("paths", "The pastures", caption, partial(played_paths, named, self.measures))
-        yield from (self.rule_table(each) for each in self.game["pastures"] if each["rules"])
+        draw = partial(played_paths, named, self.measures, self.game["icing"])
+        yield Chart("paths", "The pastures", f"{caption} {self.income_note}", draw)
+        for pasture in self.game["pastures"]:
+            if pasture["rules"]:
+                yield self.rule_table(pasture)
+            if pasture["decisions"]:
+                yield Text(f"Pasture {pasture['pasture']}. {self.decisions(pasture)}")
         yield self.score_table()
         yield from map(Text, self.notes(self.scores))
+
+
+def _years(count: int) -> str:
+    return f"{count} year{'s' if count > 1 else ''}"

@@ -38,16 +38,22 @@ def debrief(room: Room, out: Destination = None) -> Debrief:
             own, mean = _scores(room, number, kinds)
             scores += own
             paths.append(_path(room.game(number).model, 0, PLAYED, number + 1))
-            decided = [d for d in room.pastures[number].decisions if d.year <= years]
-            rules = [each.model_dump(include={"year", "title", "votes"}) for each in decided]
-            pastures.append({"pasture": number + 1, "made": mean, "rules": rules})
+            pasture = room.pastures[number]
+            rules = [
+                {"year": d.year, "title": d.title} for d in pasture.changes() if d.year <= years
+            ]
+            decided = [d.model_dump(include={"year", "title", "votes"}) for d in pasture.decisions]
+            pastures.append(
+                {"pasture": number + 1, "made": mean, "rules": rules, "decisions": decided}
+            )
             folder.write_text(f"pastures/{number + 1}.toml", room.game(number).scenario_file())
         folder.write_text("scenario.toml", to_toml(scenario, "What all pastures shared."))
         folder.write_table("years", pd.concat(paths))
         folder.write_table("scores", pd.DataFrame(scores))
         folder.write_table("herders", pd.concat(_accounts(room, number) for number in played))
         game = {"years": years, "discount_rate": drawn.economy.discount_rate, "made": made}
-        folder.write_json("game.json", game | {"pastures": pastures})
+        icing = np.flatnonzero(instead.model.history.columns()["icing"][:, 0] >= 1) + 1
+        folder.write_json("game.json", game | {"icing": icing.tolist(), "pastures": pastures})
         return publish(Debrief(folder), csv=True)
 
 
