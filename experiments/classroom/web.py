@@ -9,7 +9,7 @@ import math
 import secrets
 import time
 from collections.abc import Callable, Collection, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -77,6 +77,11 @@ class Site:
     def release_polls(self) -> None:
         self._news.set()
         self._news.clear()
+
+    def stop(self) -> None:
+        """Let every waiting request end, so that none is cut off."""
+        wait([work for _, work in self._debriefs.values()])
+        self.release_polls()
 
     async def news(self) -> None:
         """Wait until a room changes or a timer runs out, but not for long."""

@@ -176,6 +176,12 @@ def test_the_first_lesson(server, browse, cli):
     assert late.locator(".rate").all_inner_texts() == laptop.locator(".rate").all_inner_texts()
     laptop.close()
     sees(teacher, "3 of 4 have chosen")
+    press(teacher, "Pause")
+    sees(two, "Paused")
+    two.locator("#code").scroll_into_view_if_needed()
+    expect(two.locator(".clock")).to_be_in_viewport()
+    press(teacher, "Go on")
+    expect(teacher.locator(".clock")).to_be_hidden()
     press(teacher, "Next year")
 
     for page in (one, two, late):

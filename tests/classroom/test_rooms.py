@@ -119,6 +119,7 @@ def test_an_unfinished_player_is_compared_only_over_her_own_years(school):
     assert "Every player left less" in headline and "not count 1 who played fewer" in headline
     lines = re.findall(r'class="best_path" points="\S+ (.*?)"', behind.get("/play").text)
     assert "by year 2." in behind.reads() and [len(line.split()) for line in lines] == [2] * 4
+    assert "leaves out year 6" in done.reads() and "leaves out year" not in behind.reads()
 
 
 def test_the_debrief_has_every_vote_and_icing_winter_and_each_rule_once(school):

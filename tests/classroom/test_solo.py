@@ -55,6 +55,14 @@ def test_a_cooperative_stand_in_who_wins_is_explained(arrive):
         assert ("can outscore a strategic one" in ending) == explained
 
 
+def test_one_animal_is_not_many_and_no_deaths_are_none(arrive):
+    small = {"stochastic": False, "biology.max_male_slaughter": 1.0, "pasture.area_km2": 1200}
+    her = arrive("commons", small)
+    told = [her.reads(f"/preview?game=1&calves=100&females=100&males={m}") for m in (99, 100)]
+    assert "0 females and 1 male next" in told[0]
+    assert "none will die of hunger and cold, and predators will kill none" in told[1]
+
+
 def test_the_pages_give_the_values_that_were_drawn(arrive):
     drawn = {"policy.head_tax.per_animal": [300.0, 300.0], "economy.discount_rate": [0.07, 0.07]}
     her = arrive("commons", {"policy.head_tax.per_animal": 100, "uncertain": drawn})

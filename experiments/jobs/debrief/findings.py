@@ -34,8 +34,6 @@ _WHO = {
 class Debrief(Findings):
     """Money is in NOK, and scores are discounted to the first year."""
 
-    income_note = "Income is not drawn for the game's last autumn, when players may sell up."
-
     @cached_property
     def years(self) -> pd.DataFrame:
         """Each pasture's path, and as pasture 0 the paths with stand-ins in every seat."""
@@ -60,7 +58,7 @@ class Debrief(Findings):
     def paths(self) -> dict[int | str, pd.DataFrame]:
         """A pasture's number, or a stand-in's name → its rows of `years`.
 
-        The game's last autumn has no income here, since a player may sell up in it for no reason.
+        The last of the planned years has no income here, since players may sell up in it.
         """
         years, last = self.years, self.folder.asked["scenario"]["years"]
         years = years.assign(income=years["income"].where(years["year"] < last))
@@ -117,6 +115,11 @@ class Debrief(Findings):
         paths = {PLAYED: self.paths[pasture]} | {name: self.paths[name] for name in self.stand_ins}
         return {name: float(rows[measure].iloc[year]) for name, rows in paths.items()}
 
+    def income_note(self, years: int) -> str:
+        """For a chart or a table of this many years."""
+        note = f"Income leaves out year {years}, as players may sell up in the last autumn."
+        return note if years == self.folder.asked["scenario"]["years"] else ""
+
     @property
     def who(self) -> str:
         return " ".join(_WHO[name] for name in self.stand_ins)
@@ -131,9 +134,11 @@ class Debrief(Findings):
         if COOPERATIVE in scores and np.any(scores[COOPERATIVE] > scores[SELFISH]):
             notes.append(
                 "Here a cooperative herder can outscore a strategic one, because she moves to her "
-                "share at once, while the strategic herder changes her herd only a little each "
-                "year. Being quick pays when a herd is far too small or far too large."
+                "share at once, while the strategic herder changes her herd step by step. "
+                "Being quick pays when a herd is far too small or far too large."
             )
+        if BEST_PATH in scores and np.any(scores["score"] > scores[BEST_PATH]):
+            notes.append("The best path is a plan for the long run, so it can be outscored here.")
         if "lichen" in self.years:
             notes.append("No score counts the lichen that is left for those who come after.")
         if self.folder.asked["scenario"]["stochastic"]:
@@ -191,9 +196,9 @@ class Debrief(Findings):
         header = ["Rule", "Years", "Reindeer", "Calf, kg", "Income", f"{title} herders' income"]
         note = (
             "Income is a herder's yearly mean in NOK. It includes the sale of any animals that "
-            "were cut, but not the game's last autumn, when players may sell up. The last column "
-            "has the same luck and none of the class's rules. Talk and practice change play too, "
-            "so not every change is the rule's doing."
+            f"were cut. {self.income_note(len(path))} The last column has the same luck and none "
+            "of the class's rules. Talk and practice change play too, so not every change is the "
+            "rule's doing."
         )
         return Table(f"What each rule changed on pasture {pasture['pasture']}", header, rows, note)
 
@@ -206,7 +211,8 @@ class Debrief(Findings):
         named = {STAND_INS.get(str(key), key): rows for key, rows in self.paths.items()}
         caption = f"{self.who} Broken lines have them in every seat, and none of the class's rules."
         draw = partial(played_paths, named, self.measures, self.game["icing"])
-        yield Chart("paths", "The pastures", f"{caption} {self.income_note}", draw)
+        caption += f" {self.income_note(self.game['years'])}"
+        yield Chart("paths", "The pastures", caption, draw)
         for pasture in self.game["pastures"]:
             if pasture["rules"]:
                 yield self.rule_table(pasture)
