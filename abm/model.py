@@ -10,7 +10,15 @@ import mesa
 import numpy as np
 from mesa.agent import AgentSet
 
-from herders.abm.arrays.classes import NOTHING, Array, ByClass, Quantity, around_one, unwrapped
+from herders.abm.arrays.classes import (
+    NOTHING,
+    Array,
+    ByClass,
+    Quantity,
+    around_one,
+    clip,
+    unwrapped,
+)
 from herders.abm.arrays.compiled.elementary import exp_in_place
 from herders.abm.arrays.compiled.totals import class_totals, total
 from herders.abm.arrays.draws import Draws
@@ -270,7 +278,7 @@ class PastureModel(mesa.Model):
             kind, row, world = np.argwhere(~((rates >= 0) & (rates <= 1)))[0]
             problem = f"it chose the rate {rates[kind, row, world]:g}; keep rates between 0 and 1"
             raise self.herder_list[row].at_fault(self.year, problem)
-        rates[2] = np.minimum(rates[2], self.settings.biology.max_male_slaughter)
+        rates[2] = clip(rates[2], 0.0, self.settings.biology.max_male_slaughter)
         self.rates = limits.enforce(rates, self.herd, autumn)
         self.slaughtered = self.draws.whole("slaughter", self.rates * self.herd)
         self.spared = self.left = self.herd - self.slaughtered

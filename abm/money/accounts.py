@@ -32,7 +32,8 @@ class Accounts:
 
     @cached_property
     def income(self) -> Array:
-        return self.profit + (self.transfers + self.fines_received - self.fines_paid)
+        besides = self.transfers + self.fines_received - self.fines_paid
+        return self.profit + besides if np.ndim(besides) or besides else self.profit
 
 
 def weigh(animals: Array | ByClass, each: ByClass) -> Array:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -77,7 +77,7 @@ class Situation:
 
     def total(self, per_herder: Array) -> Array:
         """The sum over all herders, by world."""
-        return np.add.accumulate(per_herder)[-1] * self.herders_per_row
+        return reduce(np.add, per_herder) * self.herders_per_row  # in a fixed order
 
     def terms(self) -> Terms:
         """The terms of all policies in force, together."""

@@ -70,7 +70,7 @@ class Customary(PlannedStrategy, name="customary"):
         wanted = self._wanted_shift(group, autumn, now, accustomed, usual)
         shift = group.memory["shift"] = before + PACE * (wanted - before)
 
-        gap = np.log(np.maximum(usual, 1e-9) / np.maximum(herd.female, 1e-9)) + before
+        gap = np.log(clip(usual, 1e-9, np.inf) / clip(herd.female, 1e-9, np.inf)) + before
         whim = self.variation * group.shared_normal("customary aim")
         target = herd.female * np.exp(self.adjustment * gap + (shift - before + whim))
         for limit, calves in autumn.limits(group.terms):

@@ -138,12 +138,13 @@ class Strategic(PlannedStrategy, name="strategic"):
         and raises the harm, both linearly, and a male is judged at the charge where they meet.
         """
         cap, threshold = valuation.biology.max_male_slaughter, valuation.male_threshold
-        if not np.count_nonzero(values.charge - np.maximum(gain, 0.0) < threshold):
+        growing = clip(gain, 0.0, np.inf)
+        if not np.count_nonzero(values.charge - growing < threshold):
             return cap
         dearer = valuation.given_female(values.female + 1.0, valuation.male_line(cap))
         fall = np.maximum(values.charge - dearer.charge, 0.0)
         rise = np.maximum(valuation.harm(dearer, *self._harmed_herd(group)) - harm, 0.0)
-        charge = values.charge - np.maximum(gain, 0.0) * ratio(fall, fall + rise)
+        charge = values.charge - growing * ratio(fall, fall + rise)
         return cap * (charge >= threshold)
 
     def _harmed_herd(self, group: GroupView) -> tuple[ByClass, ByClass]:

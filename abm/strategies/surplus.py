@@ -1,8 +1,6 @@
 """The slaughter that leaves a herder with the number of females that she aims for."""
 
-import numpy as np
-
-from herders.abm.arrays.classes import ByClass, Quantity, clip, ratio
+from herders.abm.arrays.classes import ByClass, Quantity, clip
 from herders.abm.strategies.autumn import Autumn
 
 
@@ -14,12 +12,12 @@ def slaughter_surplus(
     The part `from_calves` of the surplus is taken from the calves and the rest from the females.
     Where one class runs out, the other makes up for it.
     """
+    from herders.abm.arrays.compiled.surplus import surplus_rates  # theory needs no compiler
+
     recruits = autumn.settings.biology.female_share * autumn.surviving.calf * herd.calf
     adults = autumn.surviving.female * herd.female
-    surplus = np.maximum(recruits + adults - target, 0.0)
-    calves = np.minimum(np.maximum(from_calves * surplus, surplus - adults), recruits)
-    females = np.minimum(surplus - calves, adults)
-    return ByClass(ratio(calves, recruits), ratio(females, adults), male_rate)
+    calves, females = surplus_rates(recruits, adults, target, from_calves)
+    return ByClass(calves, females, male_rate)
 
 
 def females_within_limit(

@@ -64,11 +64,16 @@ def _fail(message: str, status: int) -> NoReturn:
     sys.exit(status)
 
 
+def _collect_from_now_on() -> None:
+    gc.freeze()  # or the first collections would search all that the imports made
+    gc.enable()
+
+
 def _spare_the_processor() -> None:
     """Settings for a process that is ours alone, and so not for `import herders`."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and gain us nothing
     gc.disable()  # imports make half a million objects, and hardly any garbage
-    resume = threading.Timer(START_UP_SECONDS, gc.enable)
+    resume = threading.Timer(START_UP_SECONDS, _collect_from_now_on)
     resume.daemon = True
     resume.start()
     atexit.register(gc.freeze)  # nor need they be searched at the end
