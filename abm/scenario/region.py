@@ -150,6 +150,9 @@ class Region(Scenario):
 
     def require_districts_of(self, base: Scenario) -> None:
         theirs = (base.districts.keys(), [*base.members]) if isinstance(base, Region) else ()
+        for name in (name for name in self.districts if theirs and name not in theirs[0]):
+            key, fix = join_key(("districts", name)), suggest(name, base.pastures)
+            raise InputError(f"{key}: the base has no such district; {fix}")
         if (self.districts.keys(), [*self.members]) != theirs:
             raise InputError(
                 "a variant must have the base's districts and neighbours, or their totals cannot "
@@ -206,10 +209,13 @@ class Region(Scenario):
             if len(path) == 2 and value is False:
                 _require_known([(path, value)], {table: names}, where)
                 del names[path[1]]
+            elif table == "ranges" and path[2:3] == ("policy",):
+                key = join_key(("districts", "NAME", *path[2:]))
+                raise InputError(f"{where}{join_key(path)}: a range has no policies; use {key}")
             elif path[1:] and path[1] not in names:
                 given = (table, path[1], "range") in (word[0] for word in words)
                 if not given and (meant := misspelt(path[1], old)):
-                    fix = ". To add a district of that name, give its range" * (table != "ranges")
+                    fix = " To add a district of that name, give its range" * (table != "ranges")
                     key = join_key(path[:2])
                     raise InputError(f"{where}{key}: there is none; did you mean '{meant}'?{fix}")
                 names[path[1]] = None
@@ -339,6 +345,9 @@ def _district(
         district = _with_lichen_of(mate if wintered else shared, district)
     if (on_range := routed(words, partial(_on_range, wintered))) and district.herders:
         district = district.changed(on_range, where + join_key(("ranges", str(wintered))))
+    written_in_full = not district.herders
+    if not (written_in_full or own.get("neighbour", district.neighbour)):
+        _require_own_cap(shared, district, words_of(own), here)
     district = district.changed(own, here)
     for key in own if district.neighbour else ():
         table, *rest = split_key(key)
@@ -346,6 +355,39 @@ def _district(
         if policy and rest[1:] == [type(policy).traits.in_animals] and not anew:
             log.warning(f"{here}: {key} does nothing, as no cap in animals holds for a neighbour.")
     return district
+
+
+def _require_own_cap(shared: Scenario, district: District, words: Words, where: str) -> None:
+    """Refuse a district's `words` that take the region's cap in animals for her own.
+
+    She holds the region's number until she states another, but has only a part of it.
+    """
+    stated = [*words, *mentioned(words)]
+    for key, numbers in _caps(shared).items():
+        path = split_key(key)
+        given = [value for word, value in stated if word == path]
+        later = any(word == path and value in numbers for word, value in mentioned(words))
+        if later or (path, value_at(shared, key) or np.nan) in words:
+            raise InputError(
+                f"{where}: {key}: that is the number of the region's cap, which is shared out. "
+                "Remove it to give the district its part, or give another number"
+            )
+        has_own = given or any(n not in numbers for n in _caps(district).get(key, ()))
+        if not has_own and any(word == (*path, TIMES) for word, _ in stated):
+            raise InputError(
+                f"{where}: {key}: the district has only a part of the region's cap, so it has no "
+                "number of its own to multiply; give it a number of reindeer"
+            )
+
+
+def _caps(scenario: Scenario) -> dict[str, list[float]]:
+    """The key of each cap in animals → the numbers that it has in the run."""
+    found: dict[str, list[float]] = {}
+    for phase in scenario.timeline().values():
+        for name, policy in phase.policy.items():
+            if (key := type(policy).traits.in_animals) and getattr(policy, key) is not None:
+                found.setdefault(join_key(("policy", name, key)), []).append(getattr(policy, key))
+    return found
 
 
 def _with_lichen_of(other: Scenario, district: District) -> District:

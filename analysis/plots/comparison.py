@@ -170,7 +170,7 @@ def districts(parts: Mapping[str, Mapping[str, Any]]) -> Figure:
 
     winter = column("through_range")
     rest = column("value") - winter
-    value.barh(rows, rest, color=style.SKY, label="Without the lichen")
+    value.barh(rows, rest, color=style.SKY, label="Directly")
     start = np.where(rest * winter > 0, rest, 0.0)
     value.barh(rows, winter, left=start, color=style.GREEN, label="Through the winter range")
     income.barh(rows, column("income"), color=style.ORANGE)

@@ -69,7 +69,9 @@ class Part:
             second = data.loc[data.row[repeated].idxmin()]
             first = int(data.row.shift()[second.name])
             where = "" if second.district == ONE_SERIES else f" for district {second.district!r}"
-            problem = f"year {second.year}{where} is already in row {first}; keep one of the two"
+            dated = "year" in self.layout.positions
+            what = f"year {second.year}{where}" if dated else f"district {second.district!r}"
+            problem = f"{what} is already in row {first}; keep one of the two"
             if "district" not in self.layout.positions:
                 problem += ", or name the districts with --column district=HEADING"
             if picking := self._told_apart_by(first, second.row):

@@ -115,7 +115,7 @@ def read_field_table(
     data, origins, owners = joined(parts, wanted.lags)
     data = data.filter(dict.fromkeys(["row", *wanted.names, "range"])).copy()
     notes = [f"Lagged {name} by {n} year{'s' * (n != 1)}." for name, n in wanted.lags.items()]
-    notes += _fill_constants(data)
+    notes += _spell_ranges_alike(data) + _fill_constants(data)
     inside = kept_rows(data, parts, asked)
     notes += _note_gaps(data[inside])
     _warn_of_values(data[inside], parts, origins, owners)
@@ -177,6 +177,17 @@ def year_before(data: pd.DataFrame, column: str) -> pd.Series:
     district, year = data.district.to_numpy(), data.year.to_numpy()
     follows = (district == np.roll(district, 1)) & (year == np.roll(year, 1) + 1)
     return data[column].shift().where(follows)
+
+
+def _spell_ranges_alike(data: pd.DataFrame) -> list[str]:
+    """Names of ranges that differ only in their capitals are one name, as districts' are."""
+    if "range" not in data or data.range.dtype == float:
+        return []
+    first: dict[str, str] = {}
+    names = {name: first.setdefault(name.casefold(), name) for name in data.range.dropna().unique()}
+    others = {name: usual for name, usual in names.items() if name != usual}
+    data["range"] = data.range.replace(others)
+    return [f"Took the range {name!r} to be {usual!r}." for name, usual in others.items()]
 
 
 def _fill_constants(data: pd.DataFrame) -> list[str]:

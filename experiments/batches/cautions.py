@@ -24,6 +24,10 @@ from herders.inputs.words import listed, number, percent
 
 SETTLING_YEARS = 10  # for the worst of a transition to pass, assumed
 _MOST_NAMED = 3
+_RANGE_AREA = (
+    "A winter range's area sets only how hard its lichen is grazed, so this is not the cost of "
+    "lost land. For that, use policy.land_loss.winter."
+)
 
 log = logging.getLogger("herders")
 
@@ -152,6 +156,9 @@ def of_variant(base: Scenario, variant: Scenario) -> Iterator[str]:
     shared = of_run(base)
     own = [*too_late(variant), *unsettled(variant), *yardstick(base, variant), *overridden(variant)]
     yield from (caution for caution in dict.fromkeys(own) if caution not in shared)
+    areas = [join_key(("ranges", name, "area_km2")) for name in getattr(base, "ranges", ())]
+    if any(value_at(variant, key) != value_at(base, key) for key in areas):
+        yield _RANGE_AREA
     if variant.seed != base.seed and (base.stochastic or base.uncertain):
         yield "It has another seed, so its runs are not paired and chance enters every difference."
     elif variant.sampler != base.sampler and base.stochastic:
@@ -180,8 +187,11 @@ def load_for_study(
 
 def own_yardsticks(varied: Iterable[str]) -> Iterator[str]:
     """For a study whose points have no base, but each stand alone as with ``--set``."""
-    for key in (key for key in varied if any(own in key for own in YARDSTICK)):
-        yield (
-            f"Each point's money is measured by its own {key}, so a higher figure need not be a "
-            "gain. 'herders compare' measures every variant alike."
-        )
+    for key in varied:
+        if key.startswith("ranges.") and key.endswith(".area_km2"):
+            yield _RANGE_AREA
+        elif any(own in key for own in YARDSTICK):
+            yield (
+                f"Each point's money is measured by its own {key}, so a higher figure need not be "
+                "a gain. 'herders compare' measures every variant alike."
+            )

@@ -7,8 +7,9 @@ from typing import Any
 from herders.analysis.plots import paths as plots
 from herders.experiments.batches.results import Simulated
 from herders.experiments.jobs import states
-from herders.experiments.reports.page import Block, Chart, Table
+from herders.experiments.reports.page import Block, Chart, Table, Text
 from herders.experiments.store import parts
+from herders.inputs.words import listed
 
 Json = Mapping[str, Any]
 _MOST_DRAWN = 12
@@ -24,6 +25,18 @@ def of_run(run: Simulated, predicted: Json | None) -> dict[str, Any]:
         }
         for name in run.settings["districts"]
     }
+
+
+def neighbours(study: Simulated, rules: str) -> list[Block]:
+    """Who grazes beside the region, and under which `rules`."""
+    stated = study.folder.asked["scenario"].get("districts", {})
+    if not (names := [name for name, own in stated.items() if own.get("neighbour")]):
+        return []
+    text = (
+        f"These figures leave out the neighbouring district{'s' * bool(names[1:])} "
+        f"{listed(names)}. Those herds graze the winter range under {rules}."
+    )
+    return [Text(text, in_terminal=True)]
 
 
 def run_blocks(run: Simulated, districts: Json) -> list[Block]:

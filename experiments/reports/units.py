@@ -80,8 +80,10 @@ class Units:
 PER_AREA = Units()
 
 
-def rounded(value: float, digits: int = 2, *, signed: bool = False) -> str:
-    """As many digits as the model can stand for."""
+def rounded(value: float, digits: int = 2, *, signed: bool = False, places: int = 9) -> str:
+    """As many digits as the model can stand for, and no more decimals than `places`."""
+    if abs(value) < 10 ** (digits - 1 - places):  # never both, or 9.548 would become 9.6
+        value = round(value, places)
     short = float(f"{value:.{digits}g}") if abs(value) > 1e-4 else 0.0
     sign = "−" if short < 0 else "+" if signed and short else ""
     return sign + (f"{abs(short):,.0f}" if abs(short) >= 100 else f"{abs(short):g}")
@@ -90,12 +92,14 @@ def rounded(value: float, digits: int = 2, *, signed: bool = False) -> str:
 def nok(value: float, digits: int = 2, *, signed: bool = False) -> str:
     if abs(value) >= _MILLIONS_FROM:
         return f"{rounded(value / 1e6, digits, signed=signed)} million NOK"
-    return f"{rounded(round(value), digits, signed=signed)} NOK"
+    return f"{rounded(value, digits, signed=signed, places=0)} NOK"
 
 
 def between(low: float, high: float, *, signed: bool = False) -> str:
     scale, unit = (1e-6, "million NOK") if max(-low, high) >= _MILLIONS_FROM else (1, "NOK")
-    ends = (rounded(round(end) * scale, signed=signed) for end in (low, high))
+    ends = (
+        rounded(end * scale, signed=signed, places=0 if scale == 1 else 6) for end in (low, high)
+    )
     return f"between {' and '.join(ends)} {unit}"
 
 

@@ -12,7 +12,7 @@ from herders.analysis.calibration.simulated import simulated_district
 from herders.experiments.building import worlds_of
 from herders.experiments.jobs.brief import menu
 from herders.experiments.jobs.brief.menu import MENU
-from herders.experiments.reports.units import between
+from herders.experiments.reports.units import between, rounded
 
 pytestmark = pytest.mark.slow
 
@@ -259,3 +259,10 @@ def test_shrinking_is_priced_the_same_for_any_length_of_run_and_beside_the_cap_a
     assert short["caps"] == usual["caps"] and short["loss"]["winter"] == 0.15
     assert short["cap_alone"] == pytest.approx(usual["cap_alone"], rel=0.05)
     assert abs(usual["by_winter_share"]["1"]["feed"]["lump_sum"]) < 1000  # free feed undoes it
+
+
+@pytest.mark.parametrize(
+    ("value", "places", "shown"), [(9.548, 2, "9.5"), (0.046, 2, "0.05"), (114_800, -3, "110,000")]
+)
+def test_a_figure_is_rounded_once(value, places, shown):
+    assert rounded(value, places=places) == shown

@@ -102,3 +102,16 @@ def test_west_finnmarks_districts_move_together_as_the_real_ones_do(shared_data)
     ]
     between = np.corrcoef(np.reshape(changes, (23, -1)))[np.triu_indices(23, 1)]
     assert between.mean() == pytest.approx(0.29, abs=0.1)
+
+
+def test_slips_in_the_file_of_ranges_are_mended_or_named_first(tmp_path):
+    ranges = tmp_path / "ranges.csv"
+    ranges.write_text("district,range,county\nFjell,inner,N\nKyst,Inner,N\nVide,inner,N\n")
+    table = herders.read_field_table(EXAMPLE_TABLE, join=ranges, where="county=N")
+    assert table.data.range.nunique() == 1
+    page = herders.brief(table, None, {"tax": "policy.head_tax.per_animal=50"}, QUICK, region=True)
+    assert "no winter range for district Vidde" in page.page().blocks[0].text
+    assert page.page().title.endswith("(made-up data)")
+    ranges.write_text("district,range\nKyst,inner\nKyst,outer\n")
+    with pytest.raises(herders.InputError, match="row 3: district 'Kyst' is already in row 2"):
+        herders.read_field_table(EXAMPLE_TABLE, join=ranges)

@@ -72,6 +72,37 @@ def test_a_variant_leaves_neighbours_alone_but_for_their_lichen():
     assert all(from_table(own.table()) == own for own in laid.values())
     with pytest.raises(herders.InputError, match="the base's districts"):
         laid_over(base, {"fewer": {"districts.lake": False}})
+    with pytest.raises(herders.InputError, match="did you mean 'lake'"):
+        laid_over(base, {"typo": {"districts.laek.pasture.capacity": 50}})
+
+
+CAP = "districts.lake.policy.herd_cap.animals"
+
+
+@pytest.mark.parametrize("by_event", [False, True])
+@pytest.mark.parametrize(
+    ("value", "message"), [({"times": 0.9}, "no number of its own"), (9000, "the region's cap")]
+)
+def test_the_regions_cap_is_not_taken_for_a_districts_own(value, message, by_event):
+    capped = herders.load_scenario("region", {"policy.herd_cap.animals": 9000})
+    with pytest.raises(herders.InputError, match=message):
+        capped.changed({"events": [{"year": 3, "set": {CAP: value}}]} if by_event else {CAP: value})
+
+
+def test_a_districts_own_cap_can_be_multiplied():
+    own = herders.load_scenario("region", {"policy.herd_cap.animals": 9000, CAP: 2000})
+    assert own.changed({CAP: {"times": 0.9}}).districts["lake"].policy["herd_cap"].animals == 1800
+
+
+def test_a_comparison_says_what_its_figures_leave_out():
+    small = {"years": 4, "replicates": 2, "economy.discount_rate": 0.5}
+    base = small | {"policy.herd_cap.animals": 9000, "districts.fell.neighbour": True}
+    variants = {"own cap": {CAP: 2000}, "smaller": {"ranges.forest.area_km2": 900}}
+    text = herders.compare("region", variants, base).html()
+    assert "in place of its part of a cap of 9,000 reindeer, in lake" in text
+    assert "this is not the cost of lost land" in text
+    for page in (text, herders.run("region", base).html()):
+        assert "leave out the neighbouring district fell" in page
 
 
 @pytest.mark.parametrize(
@@ -95,6 +126,7 @@ def test_a_variant_leaves_neighbours_alone_but_for_their_lichen():
         ({"events": [{"year": 2, "set": {"ranges.forest.area_km2": 9}}]}, "policy.land_loss"),
         ({"events": [{"year": 2, "set": {"districts.sea.agreement": {}}}]}, "there is none"),
         ({"neighbour": True}, "unknown key"),
+        ({"ranges.forest.policy.land_loss.winter": 0.2}, "use districts.NAME.policy.land_loss"),
         ({"districts": {f"d{n}": {} for n in range(200)}}, "limit of 200"),
     ],
 )

@@ -38,7 +38,7 @@ def account(
         "notes": found.notes,
         "out_of_depth": found.out_of_depth,
         "mixed_prices": mixed_prices(found.scenario, options),
-        "made_up": table.digest == read_field_table(EXAMPLE_TABLE).digest,
+        "made_up": _is_made_up(table),
         "titled": [],
         "other_districts": table.data.district.nunique() - 1,
     }
@@ -94,3 +94,12 @@ def _cautions(table: FieldTable, found: CalibratedDistrict) -> Iterator[str]:
     counted = table.data[table.data.district == found.name].dropna(subset="count").tail(1)
     for year in counted.year[counted["count"] == 0]:
         yield f"The count for {year} is 0. It was passed over: is there still a herd?"
+
+
+def _is_made_up(table: FieldTable) -> bool:
+    """Whether all its counts are the example's."""
+    ours, example = (
+        {*own.data[["district", "year", "count"]].dropna().itertuples(index=False)}
+        for own in (table, read_field_table(EXAMPLE_TABLE))
+    )
+    return ours <= example

@@ -177,7 +177,7 @@ def land_tables(facts: LandFacts) -> list[Table]:
         return [[f"{WAYS[way]}{what}", *map(shown, facts.costs[way])] for way in facts.ways]
 
     def in_nok(amount: float) -> str:
-        return rounded(round(amount, -3))
+        return rounded(amount, places=-3)
 
     def marked(amount: float, cost: Cost) -> str:
         return in_nok(amount) + ("?" if cost.p10 < 0 < cost.p90 else "")
@@ -185,18 +185,18 @@ def land_tables(facts: LandFacts) -> list[Table]:
     payments = rows(": once", lambda cost: marked(cost.lump_sum, cost))
     payments.insert(2, ["… of which the cap alone, with no loss", *map(in_nok, facts.cap_alone)])
     payments += rows(": or each year", lambda cost: marked(cost.yearly, cost))
-    herd = rows(": reindeer", lambda cost: rounded(round(cost.count), signed=True))
-    herd += rows(": calf weight, kg", lambda cost: rounded(round(cost.calf_weight, 1), signed=True))
+    herd = rows(": reindeer", lambda cost: rounded(cost.count, signed=True, places=0))
+    herd += rows(": calf weight, kg", lambda cost: rounded(cost.calf_weight, signed=True, places=1))
     herd.append(
         ["The cap that shrinks it", *(number(cap) if cap else "none" for cap in facts.caps)]
     )
     ice = [
         [
             "With no land lost: reindeer killed",
-            *(rounded(round(n)) for n in facts.usual_icing_kills),
+            *(rounded(n, places=0) for n in facts.usual_icing_kills),
         ]
     ]
-    ice += rows(": reindeer killed", lambda cost: rounded(round(cost.icing_kills)))
+    ice += rows(": reindeer killed", lambda cost: rounded(cost.icing_kills, places=0))
     ice += rows(
         ": added to the payment, NOK",
         lambda cost: in_nok(cost.icing) if cost.icing_is_clear else UNCLEAR,

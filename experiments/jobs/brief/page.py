@@ -77,7 +77,7 @@ def outlook_chart(outlook: Outlook) -> Chart:
 def cell(effect: Effect, scale: float = 1.0, places: int = 0) -> str:
     if not effect.sign:
         return UNCLEAR if effect.high - effect.low > 1e-4 else "0"
-    shown = rounded(round(effect.difference * scale, places), signed=True)
+    shown = rounded(effect.difference * scale, signed=True, places=places)
     if places == 1 and shown != "0":
         shown = f"{effect.difference * scale:+.1f}".replace("-", "−")
     return shown if shown == "0" or effect.sure else f"{shown}?"
@@ -95,7 +95,7 @@ def options_table(facts: Facts, marks: Sequence[str] = ()) -> Table:
     rows = []
     for own in facts.options:
         ends = (
-            rounded(round(end * scale, 4), signed=True) for end in (own.value.p10, own.value.p90)
+            rounded(end * scale, signed=True, places=4) for end in (own.value.p10, own.value.p90)
         )
         worth = [cell(own.value, scale, 4), " to ".join(dict.fromkeys(ends)), f"{own.wins:,}"]
         weight = "–" if own.ends_herding else cell(own.calf_weight, places=1)

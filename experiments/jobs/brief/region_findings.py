@@ -136,12 +136,12 @@ class RegionBrief(Brief):
         ranges = {name: key for key, own in roll["ranges"].items() for name in own["districts"]}
         for name, own in parts.items():
             ends = (
-                rounded(round(end * 1e-6, 2), signed=True) for end in (own.value.p10, own.value.p90)
+                rounded(end * 1e-6, signed=True, places=2) for end in (own.value.p10, own.value.p90)
             )
             row = [name + " *" * (name in roll["unsuited"]), ranges.get(name, "")]
             row += [f"{roll['counts'].get(name, roll['count']):,.0f}", cell(own.count)]
             row += [cell(own.value, 1e-6, 2), " to ".join(dict.fromkeys(ends))]
-            rows.append([*row, cell(own.through_range, 1e-6, 2), cell(own.income, 1e-3)])
+            rows.append([*row, cell(own.through_range, 1e-6, 2), cell(own.income, 1e-6, 3)])
         header = [
             "District",
             "Winter range",
@@ -149,5 +149,5 @@ class RegionBrief(Brief):
             "Change in reindeer",
             "Value, million NOK",
         ]
-        header += ["In eight futures of ten", "Through the range", "Income, thousand NOK a year"]
+        header += ["In eight futures of ten", "Through the range", "Income, million NOK a year"]
         return Table("", header, rows, words.table(self.facts, roll))

@@ -43,6 +43,7 @@ class Roll:
     series: dict[str, Series]
     memberships: dict[str, Membership]
     left_out: dict[str, Series | None]  # None for a district with no count so far
+    no_range: list[str]  # any district of the table, kept or not
 
     @classmethod
     def of(cls, table: FieldTable, until: int | None) -> "Roll":
@@ -69,7 +70,7 @@ class Roll:
             for n in present
         }
         absent = {name: series.get(name) for name in data.district.unique() if name not in present}
-        return cls(year, data, present, memberships, absent)
+        return cls(year, data, present, memberships, absent, [*ranges.index[ranges.isna()]])
 
     @property
     def members(self) -> dict[str, Series]:
@@ -92,6 +93,7 @@ class Roll:
             "count": whole,
             "counts": counts[[*self.members]].to_dict(),
             "ranges": ranges,
+            "no_range": self.no_range,
             "few_counts": {
                 name: {"counts": own.known("count"), "share": own.last_count / whole}
                 for name, own in self.members.items()

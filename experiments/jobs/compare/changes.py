@@ -169,7 +169,7 @@ def _in_words(base: Scenario, own: Scenario) -> str:
             where.setdefault(phrase, []).append(name)
     everywhere = {*getattr(own, "members", [""])}
     phrases = [
-        phrase if everywhere <= {*names} else f"{phrase}, in {listing(names)}"
+        phrase if everywhere <= {*names} else f"{_of_a_part(phrase, base)}, in {listing(names)}"
         for phrase, names in where.items()
     ]
     for name, winter in getattr(own, "ranges", {}).items():
@@ -178,6 +178,15 @@ def _in_words(base: Scenario, own: Scenario) -> str:
     if phrases[_MOST_CHANGES:]:
         phrases[_MOST_CHANGES:] = [f"and {len(phrases) - _MOST_CHANGES} more"]
     return "; ".join(phrases) or "no change"
+
+
+def _of_a_part(phrase: str, base: Scenario) -> str:
+    """A district never had the region's cap in animals, but only a part of it."""
+    for name, policy in base.policy.items():
+        if (key := type(policy).traits.in_animals) and getattr(policy, key) is not None:
+            cap = policy_in_words(name, base)
+            phrase = phrase.replace(f"in place of {cap}", f"in place of its part of {cap}")
+    return phrase
 
 
 def _phrases_in_any_year(base: Scenario, own: Scenario, scaled: Container[str]) -> list[str]:

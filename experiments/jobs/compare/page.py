@@ -13,6 +13,7 @@ from herders.analysis.differences import SIZES, TOGETHER, direction, stands_out
 from herders.analysis.metrics import METRICS, Metric
 from herders.analysis.plots import comparison as plots
 from herders.experiments.batches.results import premise
+from herders.experiments.jobs import by_district
 from herders.experiments.jobs.compare import cautions
 from herders.experiments.jobs.compare.changes import meanings
 from herders.experiments.jobs.compare.findings import Comparison
@@ -35,6 +36,7 @@ def comparison_page(paired: Comparison) -> Page:
     blocks = [
         *paired.failure_blocks(),
         *warnings,
+        *by_district.neighbours(paired, "the base's rules, unless a variant names the district"),
         ranking_table(paired),
         *(Text(text, in_terminal=True) for text in [" ".join(_what_each_is(paired))] if text),
         ranking_chart(paired),

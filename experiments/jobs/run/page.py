@@ -35,6 +35,7 @@ def page(run: Simulated, found: Json, theory: Json) -> Page:
     tables = [states.state_table("Outcome beside theory", rows, note, units), _group_table(found)]
     blocks = [
         *run.failure_blocks(),
+        *by_district.neighbours(run, "this scenario's rules, but for any cap in animals"),
         *tables,
         *(by_district.run_blocks(run, found["districts"]) if "districts" in found else ()),
         *_charts(run, runs, theory),
