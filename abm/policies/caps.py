@@ -189,7 +189,9 @@ class TrialCap(Cap, name="trial_cap"):
 
 
 class WeightNorm(Cap, name="weight_norm"):
-    """A cap on the spring count that falls when calves are under a norm, and rises when over it."""
+    """A cap on the spring count that falls when calves are under a norm, and rises when over it.
+    It is never left far above the count, so it also follows a shrinking herd down.
+    """
 
     traits = PolicyTraits(
         if_idle={"": "The calves are probably over the norm, so the cap never binds."},

@@ -236,8 +236,8 @@ def _years(frame: Frame) -> Array:
     return frame.year_zero + np.arange(1.0, len(frame.paths["density"]) + 1)
 
 
-def _times(frame: Frame) -> tuple[int, Sequence[int], int]:
-    return frame.years, frame.marks, frame.year_zero
+def _times(frame: Frame) -> tuple[int, Sequence[int], int, bool]:
+    return frame.years, frame.marks, frame.year_zero, len(_years(frame)) > 0
 
 
 def round_limits(values: Any) -> tuple[float, float]:
@@ -255,6 +255,8 @@ def _time_axes(
     axes.set(xlabel="Year", ylabel=unit, xlim=(first, first + frame.years), ylim=limits)
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    if not len(_years(frame)) and limits == round_limits([]):  # nothing has set the scale yet
+        axes.set_yticks([])
     place, free_from = axes.get_xaxis_transform(), 0.0
     axes.vlines(marks, 0, 1, transform=place, color=style.PURPLE, linewidth=1.1)
     for year in marks:

@@ -89,7 +89,7 @@ def caption(scene: Scene) -> str:
         sentences.append("A * marks a neighbour, whose animals are in no other figure.")
     if scene.keeps is not None:
         sentences.append("A whole ring keeps the agreement, and a broken one does not.")
-    return " ".join([*sentences, "Places mean nothing."])
+    return " ".join([*sentences, "This is one world, and places mean nothing."])
 
 
 def svg(scene: Scene, size: tuple[int, int] = WIDE) -> bytes:

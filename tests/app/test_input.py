@@ -276,3 +276,26 @@ def test_opening_another_scenario_or_reloading_loses_no_edit():
     assert [*reloaded.own.value] == ["commons, edited", "commons, edited 2", "district, edited"]
     reloaded.pick("commons, edited")
     assert reloaded.scenario.value == edited and len(reloaded.run.value.changes) == 1
+
+
+def test_the_first_variants_change_something_where_a_cap_is_in_force():
+    capped = herders.load_scenario("district", {"policy.herd_cap.animals": 1e6, "replicates": 2})
+    free = herders.load_scenario("district", {"replicates": 2})
+    assert variants_of(Visit("a", capped))["Herd cap"] == variants_of(Visit("b", free))["Herd cap"]
+
+
+def test_a_real_regions_tax_is_offered_by_its_districts_calves():
+    heavy = {f"districts.{n}.biology.max_weight.calf": 44 for n in ("a", "b")}
+    region = herders.load_scenario("district", heavy)
+    alone = herders.load_scenario("district", {"biology.max_weight.calf": 44})
+    offered = [first_layer("policy.head_tax", own, real=True) for own in (region, alone)]
+    assert offered[0] == offered[1]
+
+
+def test_a_rule_that_needs_the_lichen_is_refused_without_keys():
+    visit = Visit("fresh", herders.load_scenario("fresh", {"replicates": 2}))
+    visit.act(lambda run: run.intervene({"set": {"policy.land_loss.winter": 0.1}}))
+    with pytest.raises(herders.InputError) as refusal:
+        visit.switch("lichen", False)
+    assert words.without_flags(str(refusal.value)).startswith("One of your rules needs the lichen")
+    assert words.with_labels("No calf_weight in row 4.") == "No calf weight in row 4."

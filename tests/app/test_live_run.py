@@ -130,7 +130,7 @@ def test_the_story_says_why_the_herds_grow_and_what_a_tax_does():
     taxed = run.told()
     assert taxed.story.startswith("Since the change in year 26, the herds have shrunk by")
     assert "falls on everyone" not in taxed.story
-    assert "long run" not in taxed.status and "the lichen is still growing" in taxed.status
+    assert "long run" not in taxed.status and "the lichen grew over" in taxed.status
 
 
 @pytest.mark.slow
@@ -289,3 +289,15 @@ def test_playing_waits_for_the_browser():
         pace.note(update_counter.peek())
         player.submit(playback.step).result()
     assert run.year == 1
+
+
+def test_undo_brings_back_what_was_removed_and_nothing_else_goes():
+    run = live(changes={"events": [{"year": 2, "icing": True}]})
+    for table in ("policy.head_tax", "policy.herd_cap"):
+        run.advance(2)
+        bring_in(run, table)
+    whole = run.scenario
+    for place in (0, 1):
+        run.remove(run.turns[place].event)
+        run.undo()
+        assert run.scenario == whole

@@ -14,7 +14,14 @@ from herders.abm.scenario.relative import is_relative
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.stacking import value_at
 from herders.analysis.theory.statics import benchmark, for_good
-from herders.experiments.app.state.districts import addressed, first_count, in_year, part, shared
+from herders.experiments.app.state.districts import (
+    addressed,
+    first_count,
+    in_year,
+    largest,
+    part,
+    shared,
+)
 from herders.experiments.app.state.visit import Layer
 from herders.experiments.app.state.words import title
 from herders.inputs.settings.keys import TIMES, dotted, in_order, join_key, nest, split_key
@@ -93,21 +100,22 @@ def as_it_stands(key: str, settings: Scenario) -> Layer:
     return {f"{scaled}.{TIMES}": 1.0} if scaled else {key: value_at(settings, key)}
 
 
-def first_layer(table: str, settings: Scenario, *, real: bool) -> Layer:
-    """An intervention as it stands, or else as it might be brought in."""
+def first_layer(table: str, settings: Scenario, *, real: bool, anew: bool = False) -> Layer:
+    """An intervention as it stands, or else, or if wanted `anew`, as it might be brought in."""
     if table in _ONLY_KEY:
         stated = settings if settings.agreement else settings.changed({AGREEMENT: True})
         return as_it_stands(_ONLY_KEY[table], stated)
     kind, values = kinds()[table], {}
-    if value_at(settings, table) is None:
+    if anew or value_at(settings, table) is None:
         needed = {name: None for name, field in kind.model_fields.items() if field.is_required()}
         for own in describe(kind.model_construct(**needed)):
             if own.key in needed and own.kind in (int, float):  # a plug-in's, with no default
                 low, high = own.bounds.get("ge", 1), own.bounds.get("le", 1)
                 values[own.key] = own.kind(min(max(low, 1), high))
         if issubclass(kind, Policy):
+            usual = largest(settings) if real else shared(settings)
             values |= kind.first_values(
-                benchmark(for_good(shared(settings)), first_count(settings), real=real)
+                benchmark(for_good(usual), first_count(settings), real=real)
             )
     return dotted(nest({table: values}))
 

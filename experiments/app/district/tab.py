@@ -110,7 +110,8 @@ def _File(file: solara.Reactive[Spreadsheet | None], shown: Spreadsheet | None) 
         with Tag("div").key("read"):
             Problem(shown.problem[:600] if shown else "")
             if shown and shown.table:
-                Tag("p", f"{shown.name}: {' '.join(shown.table.notes)}"[:1500], role="status")
+                account = words.with_labels(" ".join(shown.table.notes))
+                Tag("p", f"{shown.name}: {account}"[:1500], role="status")
                 for warning in shown.table.warnings[:5]:
                     Problem(warning[:600])
 

@@ -25,11 +25,11 @@ def ChangeTheRules(visit: Visit) -> None:
     with Tag("section", aria_label="Change the rules"):
         Tag("h2", "Change the rules from next year")
         coming = part(run.coming, visit.district.value)
-        _Form(visit, coming, run.year < run.scenario.years, bool(run.changes))
+        _Form(visit, coming, run.year < run.scenario.years, run.can_undo)
 
 
 @solara.component
-def _Form(visit: Visit, coming: Scenario, has_years_left: bool, has_changes: bool) -> None:
+def _Form(visit: Visit, coming: Scenario, has_years_left: bool, can_undo: bool) -> None:
     """`coming` holds next year's settings. This is not drawn again for a year like the last."""
     names, in_force = interventions.names(), interventions.in_force(coming)
     table, set_table = solara.use_state(interventions.first_offers()[0])
@@ -81,7 +81,7 @@ def _Form(visit: Visit, coming: Scenario, has_years_left: bool, has_changes: boo
         Buttons(
             {
                 "Send an icing winter": during_the_run(lambda run: run.intervene({"icing": True})),
-                "Undo": (lambda: visit.act(LiveRun.undo)) if has_changes else None,
+                "Undo": (lambda: visit.act(LiveRun.undo)) if can_undo else None,
             }
         ).key("any")
         if not has_years_left:

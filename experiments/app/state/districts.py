@@ -1,6 +1,6 @@
 """A region as the controls see it: one district by its name, or "" for the whole scenario."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from herders.abm.scenario.region import Region
@@ -34,9 +34,17 @@ def in_year(scenario: Scenario, year: int) -> Scenario:
     return scenario.model_copy(update=vars(settings) | {"districts": districts})
 
 
+def _members(scenario: Scenario) -> Iterable[Scenario]:
+    return (scenario.members if isinstance(scenario, Region) else scenario.pastures).values()
+
+
 def first_count(scenario: Scenario) -> float:
-    members = scenario.members if isinstance(scenario, Region) else scenario.pastures
-    return sum(starting_herds(own).sum() for own in members.values())
+    return sum(starting_herds(own).sum() for own in _members(scenario))
+
+
+def largest(scenario: Scenario) -> Scenario:
+    """The district with the most animals. A calibrated region's shared values are not fitted."""
+    return max(_members(scenario), key=first_count)
 
 
 def units_of(scenario: Scenario) -> Units:

@@ -55,7 +55,12 @@ class LiveRun:
         self._panels = LivePanels()
         self._view: View | None = None
         self._unit, self._unit_suits = 0, cast(Scenario | None, None)
+        self._earlier: list[tuple[Scenario, Sequence[EventTable]]] = []  # for `undo`
         self._adopt(start, changes, year)
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._earlier or self.changes)
 
     @property
     def year(self) -> int:
@@ -87,6 +92,7 @@ class LiveRun:
         """Show the same years under other settings. If they are refused, nothing changes."""
         with self._lock:
             self._adopt(start, self.changes, self.year)
+            self._earlier.clear()  # or Undo would take back these settings too
 
     def intervene(self, event: EventTable) -> None:
         """Add an event in the coming year. If it is refused, nothing changes."""
@@ -100,12 +106,14 @@ class LiveRun:
             )
             if before == after:
                 raise InputError("that is so already, and would change nothing")
-            self._adopt(self.start, (*self.changes, dated), self.year)
+            self._change_to(self.start, (*self.changes, dated))
 
     def undo(self) -> None:
-        """Take back the change that was made last."""
+        """Take back the change, or the removal, that was made last."""
         with self._lock:
-            self._adopt(self.start, self.changes[:-1], self.year)
+            before = self._earlier[-1] if self._earlier else (self.start, self.changes[:-1])
+            self._adopt(*before, self.year)
+            del self._earlier[-1:]
 
     def remove(self, event: story.Stated) -> None:
         """Take out one of the events in `turns`, whether she made it or it came with the file."""
@@ -115,7 +123,12 @@ class LiveRun:
                 start = start.changed({"events": []})
                 for district, own in (other for other in loaded if other != event):
                     start = start.changed(addressed({"events": [own]}, district))
-            self._adopt(start, hers, self.year)
+            self._change_to(start, hers)
+
+    def _change_to(self, start: Scenario, changes: Sequence[EventTable]) -> None:
+        before = self.start, self.changes
+        self._adopt(start, changes, self.year)
+        self._earlier.append(before)
 
     def _adopt(self, start: Scenario, changes: Sequence[EventTable], year: int) -> None:
         scenario = check_size(start.changed({"events": [*changes]}) if changes else start)

@@ -111,7 +111,8 @@ class Year:
         profit = f"{units.money(now['profit'])} a year{units.per_area}"
         sentences = [f"{when} there are {units.animals(now)} and a market profit of {profit}."]
         if moving:
-            sentences.append(f"The run has not settled, as {listed(moving)}.")
+            why = f"{listed(moving)} over the last {span} years"
+            sentences.append(f"It is too early to call the run settled, as {why}.")
         if optimum := self._optimum:
             best = units.herd_and_profit(optimum)
             sentences.append(f"Acting as one owner (the optimum), they would settle at {best}.")
@@ -157,12 +158,12 @@ class Year:
 
     def _still_moving(self, span: int) -> Iterator[str]:
         """What has moved over the last years, by more than chance would move it."""
-        for name, subject in {"density": "the herds are", "lichen": "the lichen is"}.items():
+        for name, subject in {"density": "the herds", "lichen": "the lichen"}.items():
             if name in self.paths and span >= _LEAST_LONG_RUN:
                 first, last = self.paths[name][[-span, -1]]
                 change, noise = (last - first).mean(), (last - first).std() / len(last) ** 0.5
                 if abs(change) > max(NOTICEABLE * first.mean(), 2 * noise):
-                    yield f"{subject} still {'growing' if change > 0 else 'shrinking'}"
+                    yield f"{subject} {'grew' if change > 0 else 'shrank'}"
 
 
 def _moved(change: float, up: str, down: str) -> str:

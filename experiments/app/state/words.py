@@ -41,6 +41,11 @@ _IN_THE_APP = {
     r"--try \S+=\w+": "its card",
     r"^policy\.[\w.]+: (?=an? |in \d)": "",
     r"its from_year": "the year since when it has held",
+    r"^.*needs a \[lichen\] table, (.*); add lichen = true": (
+        r"One of your rules needs the lichen, \1. Remove that rule, or have Lichen ticked."
+    ),
+    r", without quotes": "",
+    r"assumptions in scenario\.toml": "scenario's assumptions",
     r"--district\b": "District",
     r"--lose\b": "Lost land",
     r"--under\b": f"“{RULES}”",
@@ -85,6 +90,12 @@ def without_flags(text: str) -> str:
     for flag, control in _IN_THE_APP.items():
         text = re.sub(flag, control, text)
     return text
+
+
+def with_labels(note: str) -> str:
+    """The reader's account of a table, with each key of two words replaced by its list's label."""
+    labels = {name: label.partition(",")[0].lower() for name, label in COLUMNS.items()}
+    return re.sub(r"(?<!')\b[a-z]+_\w+", lambda key: labels.get(key[0], key[0]), note)
 
 
 def for_the_app(page: Page) -> Page:

@@ -83,10 +83,13 @@ def offer(what: str, visit: Visit) -> tuple[str, Layer]:
 
 def variants_of(visit: Visit) -> Variants:
     """Each scenario has its own. Until she changes them, they follow its settings."""
-    own = visit.variants.value.get(visit.origin)
-    return (
-        dict(offer(table, visit) for table in interventions.first_offers()) if own is None else own
-    )
+    if (own := visit.variants.value.get(visit.origin)) is not None:
+        return own
+    base, names = visit.start.value, interventions.names()
+    return {
+        names[table]: interventions.first_layer(table, base, real=is_real(base), anew=True)
+        for table in interventions.first_offers()
+    }
 
 
 @solara.component
