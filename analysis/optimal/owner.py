@@ -62,7 +62,7 @@ def best_path(scenario: Scenario) -> pd.DataFrame:
     path.insert(0, "year", np.arange(1, len(path) + 1))
     if first_year is not None:
         path.insert(1, "calendar_year", path["year"] + (first_year - 1))
-    path["discounted_profit"] = path["profit"] * discount_factors(years) * [y.area for y in years]
+    path["discounted_profit"] = path["profit"] * discount_factors(years)
     return path
 
 
@@ -142,8 +142,8 @@ def _row(
 ) -> tuple[dict[str, float], _Stocks]:
     density, area = conditions.density(*stocks), conditions.area
     flows = conditions.flows(density, stocks.spring, rates, stocks.log_lichen)
-    row = {"density": density, "profit": (flows.revenue - flows.cost) / area}
-    row |= {"revenue": flows.revenue / area, "cost": flows.cost / area}
+    row = {"density": density, "profit": flows.revenue - flows.cost}  # over the first area
+    row |= {"revenue": flows.revenue, "cost": flows.cost}
     for i, kind in enumerate(CLASSES):
         row[HERD[i]] = flows.herd[i] / area
         row[f"{kind}_rate"] = rates[i] if flows.herd[i] > 0 else 0.0

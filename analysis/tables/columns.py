@@ -222,6 +222,7 @@ def why_absent(name: str, asked: str | None, headings: Sequence[str]) -> str:
             fix += ', or "count=*" if all the numbers are counts'
         return f"no column '{name}' among {listing(texts, 12)}; {fix}"
     known = {*map(plain, headings)}
-    fitting = [text for text in texts if not misfit(name, text) and column_of(text) in (None, name)]
+    alike = (None, name, *(() if name in (*MEASURES, *KEYS) else USUAL_COVARIATES))
+    fitting = [text for text in texts if not misfit(name, text) and column_of(text) in alike]
     term = next((term.strip() for term in asked.split("+") if plain(term) not in known), asked)
     return f"no column '{term}'; {suggest(term, fitting)}"

@@ -10,6 +10,7 @@ import pandas as pd
 from herders.abm.arrays.classes import CLASSES, HERD
 from herders.abm.scenario.loading import Changes, ScenarioLike, load_scenario
 from herders.abm.scenario.region import one_pasture
+from herders.abm.scenario.scenario import Scenario
 from herders.analysis.optimal import owner
 from herders.analysis.optimal.ipopt import SolverFailed
 from herders.analysis.plots.theory import best_path
@@ -123,7 +124,7 @@ def optimize(
         value, replayed = owner.present_value(path), owner.replayed_value(loaded, path)
         if not math.isclose(value, replayed, rel_tol=1e-6, abs_tol=1e-6):
             raise SolverFailed("the solver's plan does not earn its value in the simulation")
-        optimum = solve(loaded).cooperative
+        optimum = solve(_at_the_first_rate(loaded)).cooperative
         phases = loaded.timeline().values()
         summary = {
             "name": states.name_of(scenario),
@@ -137,6 +138,15 @@ def optimize(
         folder.write_table("years", path)
         folder.write_json("summary.json", summary)
         return publish(Optimum(folder), csv=csv)
+
+
+def _at_the_first_rate(scenario: Scenario) -> Scenario:
+    """The owner discounts at the first year's rate throughout, so her theory must too."""
+    rates = [phase.economy.discount_rate for phase in scenario.timeline().values()]
+    if len({*rates}) == 1:
+        return scenario
+    back = {"year": scenario.years, "set": {"economy.discount_rate": rates[0]}}
+    return scenario.changed({"events": [back]})
 
 
 def _finding(path: pd.DataFrame, steady: states.StateJson) -> str:

@@ -52,6 +52,11 @@ def server(cli):
     assert not re.search("CONTACT|Traceback|Warning", server.log)
 
 
+def is_fine(reply):
+    """A preview that arrives as the game ends is declined, and the page passes over that."""
+    return reply.status < 400 or (reply.status == 409 and "/preview?" in reply.url)
+
+
 @pytest.fixture
 def browse(chromium, server):
     """Opens a page on a device of its own. None may fail, or ask anything of another host."""
@@ -63,7 +68,7 @@ def browse(chromium, server):
         page.on("dialog", lambda dialog: dialog.accept())
         page.on("pageerror", lambda error: faults.append(error))
         page.on("console", lambda note: "Security Policy" in note.text and faults.append(note))
-        page.on("response", lambda reply: reply.status < 400 or faults.append(reply.url))
+        page.on("response", lambda reply: is_fine(reply) or faults.append(reply.url))
         own = f"{server.links['join_url']}/"
         page.on("request", lambda to: to.url.startswith(own) or faults.append(to.url))
         page.goto(address)

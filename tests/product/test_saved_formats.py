@@ -53,6 +53,8 @@ def test_a_saved_scenario_keeps_every_value(file):
     loaded = herders.load_scenario(file).table()
     for path, value in saved.items():
         found = reduce(getitem, path, loaded)
+        if path == ("events",):  # one that only brings ice is written without its empty `set`
+            value = [{"set": {}} | event for event in value]
         assert not any(found.values()) if value == {} else found == value, path
 
 
