@@ -131,7 +131,7 @@ class PastureModel(mesa.Model):
         self.slaughter(autumn)
         self.pass_winter(autumn)
         self.grow_up()
-        self.pasture.regrow(self.winter_density())
+        self.regrow()
         self.breed_predators()
         self.settle_accounts(autumn)
         self.record(autumn)
@@ -310,6 +310,10 @@ class PastureModel(mesa.Model):
         share = np.array(self.settings.biology.female_share, ndmin=3)
         young_females = self.draws.binomial("sex", self.left[:1], share)[0]
         self.spring = self.left[1:] + np.array([young_females, self.left[0] - young_females])
+
+    def regrow(self) -> None:
+        if self.settings.lichen is not None or self.settings.nature:
+            self.pasture.regrow(self.winter_density())
 
     def breed_predators(self) -> None:
         breeding = [predator for predator in self.predators if predator.stock is not None]

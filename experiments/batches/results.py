@@ -135,9 +135,8 @@ class Simulated(Findings):
         The years are calendar years where the scenario has a `first_year`.
         """
         kept, rows = [], 0
-        for part in parts.read_parts(
-            self.folder, self.yearly_table, columns and ["point", "replicate", "year", *columns]
-        ):
+        wanted = columns and ["point", "replicate", "year", *columns]
+        for part in parts.read_parts(self.folder, self.yearly_table, wanted, from_point=point):
             if len(own := part[part["point"] == point]):
                 kept.append(own)
                 rows += len(own)

@@ -44,7 +44,10 @@ class Wording:
 def _templates() -> jinja2.Environment:
     """Their text is plain. Pages escape it, as they do any other."""
     loader = jinja2.FileSystemLoader(Path(__file__).parents[1])
-    environment = jinja2.Environment(loader=loader, undefined=jinja2.StrictUndefined)
+    # Optimising a template takes longer than it saves, as each is used only a few times.
+    environment = jinja2.Environment(
+        loader=loader, undefined=jinja2.StrictUndefined, optimized=False
+    )
     filters: list[Callable] = [nok, rounded, period, number, percent, listed, capital]
     environment.filters |= {function.__name__: function for function in filters}
     environment.filters["trim"] = lambda text: " ".join(str(text).split())

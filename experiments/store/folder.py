@@ -15,7 +15,6 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-import filelock
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -88,6 +87,8 @@ class ResultsFolder:
     @contextmanager
     def locked(self) -> Iterator[None]:
         """Keep other processes out. The system lifts the lock if this process is killed."""
+        import filelock  # late, as its audit hook slows every import after it
+
         lock = filelock.FileLock(self.path / _LOCK)
         try:
             lock.acquire(blocking=False)

@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -84,13 +85,22 @@ def _blocks(folder: ResultsFolder, directory: str, prefix: str, suffix: str) -> 
 
 
 def read_parts(
-    folder: ResultsFolder, table: str, columns: Sequence[str] | None = None, prefix: str = ""
+    folder: ResultsFolder,
+    table: str,
+    columns: Sequence[str] | None = None,
+    prefix: str = "",
+    from_point: int = 0,
 ) -> Iterator[pd.DataFrame]:
-    """The table a piece at a time, in order, so that its length does not matter."""
+    """The table a piece at a time, in order, so that its length does not matter.
+
+    Pieces that end before `from_point` are passed over.
+    """
     for name in files_of(folder, table, prefix):
         with folder.reading(name) as path, pq.ParquetFile(path) as part:
             for group in range(part.num_row_groups):
-                yield part.read_row_group(group, columns, use_threads=False).to_pandas()
+                read = partial(part.read_row_group, group, use_threads=False)
+                if not from_point or read(["point"])["point"].to_numpy().max() >= from_point:
+                    yield read(columns).to_pandas()
 
 
 def read_columns(folder: ResultsFolder, table: str) -> list[str]:
