@@ -4,7 +4,7 @@ import errno
 import socket
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, Literal
 
 from herders.inputs.errors import InputError
 
@@ -33,9 +33,15 @@ def url(host: str, port: int) -> str:
 
 
 def run_server(
-    server: Any, listener: socket.socket, on_stop: Callable[[], None] = lambda: None
+    server: Any,
+    listener: socket.socket,
+    on_stop: Callable[[], None] = lambda: None,
+    loop: Literal["asyncio", "auto"] = "asyncio",
 ) -> None:
-    """Until Ctrl-C. The app's messages are mostly PNGs, so compressing them only costs time."""
+    """Until Ctrl-C. The app's messages are mostly PNGs, so compressing them only costs time.
+
+    The `loop` "auto" is the quicker uvloop, where that is installed.
+    """
     import uvicorn
 
     class Server(uvicorn.Server):
@@ -45,6 +51,8 @@ def run_server(
 
     config = uvicorn.Config(
         server,
+        loop=loop,
+        http="h11",  # which limits the size of a request's headers
         log_level="warning",
         timeout_graceful_shutdown=3,
         ws_per_message_deflate=False,

@@ -10,8 +10,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from markupsafe import Markup
 
-from herders.abm.arrays.classes import FLOWS, HERD, Array
-from herders.experiments.game.core import Game, lone
+from herders.abm.arrays.classes import CLASSES, FLOWS, HERD, Array
+from herders.experiments.game.core import Game, Preview, lone
 from herders.inputs.words import whole
 
 Line = tuple[str, str, Array]  # a CSS class, a label and numbers
@@ -41,6 +41,24 @@ def round_up(least: float) -> float:
 def figure_unit(herd: Sequence[float]) -> float:
     """The animals that one figure stands for, so that the largest class fits in its row."""
     return round_up(max(max(herd) / FIGURES_IN_A_ROW, 1))
+
+
+def herds(animals: Sequence[float], expected: Preview) -> list[Markup]:
+    """For each class, a row of figures that shows those slaughtered, and their number."""
+    scale, rows = 100 / FIGURES_IN_A_ROW / figure_unit(animals), []
+    for index, kind in enumerate(CLASSES):
+        herd, taken, forced = animals[index], expected.slaughtered[index], expected.forced[index]
+        bars = "".join(
+            f'<rect class="{look}" width="{abs(count * scale):.1f}%" height="100%"/>'
+            for look, count in (("kept", herd), ("forced", taken), ("taken", taken - forced))
+        )
+        capped = f', <b class="forced">{whole(forced)} by the cap</b>' if forced >= 0.5 else ""
+        rows.append(
+            f'<div id="herd-{index}"><svg class="herd {kind}" aria-hidden="true">{bars}</svg>'
+            f'<p class="split"><span><b class="taken">{whole(taken)} slaughtered</b>{capped}</span>'
+            f" <span>{whole(round(herd) - round(taken))} kept</span></p></div>"
+        )
+    return [*map(Markup, rows)]
 
 
 def chart(lines: Iterable[Line], years: int, marks: Iterable[Line]) -> Markup:

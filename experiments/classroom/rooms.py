@@ -33,6 +33,7 @@ class Rooms:
     def __init__(self, path: Path | None = None) -> None:
         self.path = path
         self.on_news: Callable[[], None] = lambda: None  # a change that others than its maker see
+        self._last_found: dict[str, tuple[str, int]] = {}  # where `find` looks first
         try:
             if path is not None and not path.exists():
                 path.parent.mkdir(parents=True, exist_ok=True)
@@ -94,9 +95,14 @@ class Rooms:
 
     def find(self, key: str, value: str) -> tuple[Room, Seat] | None:
         """The seat with this `code` or `token`."""
+        code, number = self._last_found.get(value, ("", 0))
+        room = self.by_code.get(code)
+        if room and (seat := room.seats.get(number)) and getattr(seat, key) == value:
+            return room, seat
         for room in self.by_code.values():
             for seat in room.seats.values():
                 if getattr(seat, key) == value:
+                    self._last_found[value] = room.setup.code, seat.number
                     return room, seat
         return None
 

@@ -48,7 +48,7 @@ def classroom(
                 threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
             pages = application(site, [*student.ROUTES, *teacher.ROUTES])
             gc.freeze()  # or each full collection would search all that the libraries made
-            run_server(pages, listener, on_stop=site.stop)
+            run_server(pages, listener, on_stop=site.stop, loop="auto")
 
 
 def local_addresses(family: int) -> list[str]:
