@@ -14,7 +14,19 @@ from functools import partial
 from typing import Any
 
 import plain_mesa
-from timing import HERDERS, Timed, command, interpreter, least, python, release, show, timed, usage
+from timing import (
+    HERDERS,
+    Timed,
+    command,
+    in_pairs,
+    interpreter,
+    least,
+    python,
+    release,
+    show,
+    timed,
+    usage,
+)
 
 import herders
 
@@ -71,8 +83,7 @@ def against_release() -> None:
     with release() as then, interpreter(then) as before, interpreter({}) as now:
         for name in ("finnmark", "commons", "lichen", "district"):
             line = f"herders.run('{name}', {changes}, workers=1)"
-            seconds = least({"before": partial(before, line), "now": partial(now, line)}, 6)
-            show(name, seconds["now"] / seconds["before"], "at most 1")
+            show(name, in_pairs(partial(now, line), partial(before, line), 21), "at most 1")
 
 
 def rules() -> None:
@@ -81,8 +92,7 @@ def rules() -> None:
     managed |= {"monitoring": {"count_error": 0.1, "weight_error": 1, "predator_error": 0.08}}
     for name in ("finnmark", "commons"):
         plain = {"replicates": 2000, "sampler": "inversion"}
-        seconds = least({"with": run(name, plain | managed), "without": run(name, plain)}, 5)
-        show(name, seconds["with"] / seconds["without"], "at most 1.2")
+        show(name, in_pairs(run(name, plain | managed), run(name, plain), 21), "at most 1.2")
 
 
 def nature() -> None:
@@ -103,29 +113,14 @@ def commands() -> None:
     print("A whole warm command with its report, over release 0.2.0's")
     with release() as then, tempfile.TemporaryDirectory() as cache:
         first = command("run commons", {"NUMBA_CACHE_DIR": cache})()
-        works = {
-            "run": command("run commons"),
-            "run before": command("run commons", then),
-            "six": command(f"{brief} --with {six}"),
-            "menu": command(brief),
-            "brief before": command(brief, then),
-        }
-        seconds = least(works, 6)  # the first turn compiles, and so is never the least
-    show("run commons", seconds["run"] / seconds["run before"])
-    show(
-        "brief example, with the same six options",
-        seconds["six"] / seconds["brief before"],
-        "at most 0.8",
-    )
-    show(
-        "brief example, with its whole menu",
-        seconds["menu"] / seconds["brief before"],
-        "at most 1.4",
-    )
-    print(
-        "  In CPU seconds, these take",
-        *(f"{seconds[name]:.1f}" for name in ("run", "six", "menu")),
-    )
+        for what, now, before, target in (
+            ("run commons", "run commons", "run commons", ""),
+            ("brief example, the same six options", f"{brief} --with {six}", brief, "at most 0.8"),
+            ("brief example, its whole menu", brief, brief, "at most 1.4"),
+        ):
+            show(what, in_pairs(command(now), command(before, then), 11), target)
+    seconds = least({"run": command("run commons"), "brief": command(brief)}, 3)
+    print("  In CPU seconds, the run takes {run:.1f} and the brief {brief:.1f}".format(**seconds))
     print(f"  The first run after installing takes {first:.1f}")
 
 

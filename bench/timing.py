@@ -3,6 +3,7 @@
 import io
 import os
 import shutil
+import statistics
 import subprocess
 import sys
 import tarfile
@@ -34,6 +35,15 @@ def least(works: Mapping[Any, Timed], turns: int) -> dict[Any, float]:
     """The works take turns, and each one's least time counts: a busy machine only ever adds."""
     rounds = [{name: work() for name, work in works.items()} for _ in range(turns)]
     return {name: min(times[name] for times in rounds) for name in works}
+
+
+def in_pairs(work: Timed, other: Timed, turns: int) -> float:
+    """The median ratio of two works that run back to back, where a few percent matter.
+
+    A shared machine changes speed within a minute, so one of them could have the only quiet turn.
+    """
+    work(), other()  # which compiles
+    return statistics.median(work() / other() for _ in range(turns))
 
 
 def show(what: str, value: float, target: str = "") -> None:
