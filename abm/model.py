@@ -34,6 +34,7 @@ from herders.abm.money.terms import NO_TERMS, Terms
 from herders.abm.nature.pasture import Pasture
 from herders.abm.nature.predation import predation_by
 from herders.abm.parameters.nature import SPECIES
+from herders.abm.policies.base import Policy
 from herders.abm.policies.situation import Situation
 from herders.abm.predator import Predator, share_out_kills
 from herders.abm.scenario.choices import Turn, turn_in
@@ -241,7 +242,7 @@ class PastureModel(mesa.Model):
         self, rules: Scenario, memories: Mapping[str, Any], density: Array, weight: ByClass
     ) -> Terms:
         """The terms of the policies in `rules`, if herders slaughtered at last year's rates."""
-        if not rules.policy:
+        if not _has_terms(rules):
             return NO_TERMS
         situation = self.situation(density, weigh(self.herd * self.rates, weight), usual=True)
         return replace(situation, settings=rules, memories=memories).terms()
@@ -329,7 +330,7 @@ class PastureModel(mesa.Model):
     def settle_accounts(self, autumn: Autumn) -> None:
         economy, kilos = self.settings.economy, weigh(self.slaughtered, autumn.vital.weight)
         paid: Quantity = 0.0
-        if self.settings.policy:
+        if _has_terms(self.settings):
             terms = self.situation(autumn.density, kilos, usual=False).terms()
             flows = self.slaughtered, self.spared, self.died, self.killed
             paid = accounts.transfers(terms, self.animals, kilos, *flows)
@@ -354,6 +355,11 @@ class PastureModel(mesa.Model):
         self.running = self.year < self.settings.years
         if self.datacollector is not None:
             self.datacollector.collect(self)
+
+
+def _has_terms(rules: Scenario) -> bool:
+    """Whether any policy pays or limits the herders, as one that only hunts does not."""
+    return any(type(policy).terms is not Policy.terms for policy in rules.policy.values())
 
 
 def step_on(model: mesa.Model, pastures: Sequence[PastureModel]) -> list[Array]:

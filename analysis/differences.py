@@ -120,13 +120,14 @@ def by_size(herders: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
     """
     herds = herders.groupby("replicate")["herd"]
     count = herds.transform("size").to_numpy()
-    start, end = (herds.rank(method="min") - 1) / count, herds.rank(method="max") / count
-    thirds: dict[tuple[str, str], pd.Series] = {}
+    lowest, highest = (herds.rank(method=method).to_numpy() for method in ("min", "max"))
+    start, end = (lowest - 1) / count, highest / count
+    thirds: dict[tuple[str, str], np.ndarray] = {}
     for place, size in enumerate(SIZES):
         inside = np.minimum(end, (place + 1) / 3) - np.maximum(start, place / 3)
         weight = 3 * np.maximum(inside, 0) / (end - start) / count
-        thirds |= {(column, size): herders[column] * weight for column in columns}
-    return pd.DataFrame(thirds).groupby(herders["replicate"]).sum()
+        thirds |= {(column, size): herders[column].to_numpy() * weight for column in columns}
+    return pd.DataFrame(thirds, herders.index).groupby(herders["replicate"]).sum()
 
 
 @dataclass(frozen=True)

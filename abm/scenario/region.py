@@ -36,6 +36,10 @@ MAX_HERDERS = 20_000
 # What holds for all districts alike, neighbours too.
 _ALIKE = "years first_year replicates seed stochastic sampler economy.discount_rate".split()  # noqa: SIM905
 INHERITS = "inherits"  # false in a district that no layer could make, and that is written in full
+AREA_IS_NO_LOSS = (
+    "A winter range's area sets only how hard its lichen is grazed, so this is not the cost of "
+    "lost land. For that, use policy.land_loss.winter."
+)
 
 log = logging.getLogger("herders")
 

@@ -14,6 +14,7 @@ from herders.abm.money.terminal_value import TerminalValue
 from herders.abm.parameters.measures import long_run_years
 from herders.abm.policies.base import called
 from herders.abm.scenario.loading import Changes, ScenarioLike, load_scenario
+from herders.abm.scenario.region import AREA_IS_NO_LOSS
 from herders.abm.scenario.scenario import Scenario, settings_in
 from herders.abm.scenario.stacking import value_at
 from herders.abm.scenario.uncertainty import ends
@@ -24,10 +25,6 @@ from herders.inputs.words import listed, number, percent
 
 SETTLING_YEARS = 10  # for the worst of a transition to pass, assumed
 _MOST_NAMED = 3
-_RANGE_AREA = (
-    "A winter range's area sets only how hard its lichen is grazed, so this is not the cost of "
-    "lost land. For that, use policy.land_loss.winter."
-)
 
 log = logging.getLogger("herders")
 
@@ -158,7 +155,7 @@ def of_variant(base: Scenario, variant: Scenario) -> Iterator[str]:
     yield from (caution for caution in dict.fromkeys(own) if caution not in shared)
     areas = [join_key(("ranges", name, "area_km2")) for name in getattr(base, "ranges", ())]
     if any(value_at(variant, key) != value_at(base, key) for key in areas):
-        yield _RANGE_AREA
+        yield AREA_IS_NO_LOSS
     if variant.seed != base.seed and (base.stochastic or base.uncertain):
         yield "It has another seed, so its runs are not paired and chance enters every difference."
     elif variant.sampler != base.sampler and base.stochastic:
@@ -189,7 +186,7 @@ def own_yardsticks(varied: Iterable[str]) -> Iterator[str]:
     """For a study whose points have no base, but each stand alone as with ``--set``."""
     for key in varied:
         if key.startswith("ranges.") and key.endswith(".area_km2"):
-            yield _RANGE_AREA
+            yield AREA_IS_NO_LOSS
         elif any(own in key for own in YARDSTICK):
             yield (
                 f"Each point's money is measured by its own {key}, so a higher figure need not be "
