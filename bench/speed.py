@@ -55,16 +55,11 @@ def engine() -> None:
         ("finnmark", "rejection"): "at least 35",
         ("commons", "rejection"): "",
     }
-    works, herder_years = {"plain": baseline(40)}, {"plain": 40 * 20 * 100}
-    for name, sampler in targets:
-        changes = {"sampler": sampler, "replicates": 4000, "years": 100}
-        scenario = herders.load_scenario(name, changes)
-        works[name, sampler] = run(name, changes)
-        herder_years[name, sampler] = scenario.replicates * scenario.herder_count * scenario.years
-    speed = {name: herder_years[name] / seconds for name, seconds in least(works, 5).items()}
     print("Herder-years a second over plain Mesa's, 4,000 replicates of 100 years, tables written")
-    for case, target in targets.items():
-        show(", ".join(case), speed[case] / speed["plain"], target)
+    for (name, sampler), target in targets.items():
+        changes = {"sampler": sampler, "replicates": 4000, "years": 100}
+        work = 4000 * herders.load_scenario(name).herder_count / (40 * 20)  # over the baseline's
+        show(f"{name}, {sampler}", work * in_pairs(baseline(40), run(name, changes), 11), target)
 
     def alone(name: str) -> None:
         for replicate in range(10):
@@ -101,8 +96,8 @@ def nature() -> None:
         for sampler in ("rejection", "inversion"):
             neither = {"replicates": 4000, "sampler": sampler}
             both = neither | {"lichen": {}, "weather": WEATHER}
-            seconds = least({"both": run(name, both), "neither": run(name, neither)}, 3)
-            show(f"{name}, {sampler}", seconds["both"] / seconds["neither"], "at most 1.3")
+            ratio = in_pairs(run(name, both), run(name, neither), 7)
+            show(f"{name}, {sampler}", ratio, "at most 1.3")
 
 
 def commands() -> None:
