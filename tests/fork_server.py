@@ -16,7 +16,7 @@ import sys
 LIBRARIES = (
     *("mesa", "numba", "pandas", "pyarrow.parquet", "scipy.optimize", "scipy.stats", "networkx"),
     *("matplotlib.figure", "matplotlib.backends.backend_svg", "jinja2", "pydantic.main"),
-    *("typer", "rich.progress", "rich.table", "tomlkit", "filelock"),
+    *("typer", "rich.progress", "rich.table", "filelock"),
 )
 
 

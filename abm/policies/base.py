@@ -164,3 +164,9 @@ Policies = Annotated[dict[str, Policy], BeforeValidator(POLICIES.build_each)]
 def called(name: str, policy: Policy) -> str:
     """What the policy under that name is called in a sentence, after "the"."""
     return type(policy).short_name(policy) or name.replace("_", " ")
+
+
+def cap_in_animals(policy: Policy) -> Quantity | None:
+    """The number of animals that it allows in all, if it is stated so."""
+    key = type(policy).traits.in_animals
+    return getattr(policy, key) if key else None

@@ -7,6 +7,7 @@ import numpy as np
 
 from herders.abm.arrays.classes import Quantity, ratio, unwrapped
 from herders.abm.nature.land import Place
+from herders.abm.policies.base import cap_in_animals
 from herders.abm.scenario.region import Region, WinterRange
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.start import starting_herds
@@ -32,8 +33,7 @@ def places(
     shares: Mapping[str, Quantity],
 ) -> dict[str, Place]:
     """From the values in force that year. `region` gives only who grazes where."""
-    keys = {name: type(policy).traits.in_animals for name, policy in shared.policy.items()}
-    caps = {name: getattr(shared.policy[name], key) for name, key in keys.items() if key}
+    caps = {name: cap_in_animals(policy) for name, policy in shared.policy.items()}
     found: dict[str, Place] = {}
     for names in region.grazers:
         areas = {name: districts[name].pasture.area_km2 for name in names}

@@ -14,7 +14,7 @@ from pydantic import Field, SkipValidation
 
 from herders.abm.nature.land import Land, Place
 from herders.abm.parameters.nature import LichenSettings
-from herders.abm.policies.base import Policy
+from herders.abm.policies.base import Policy, cap_in_animals
 from herders.abm.scenario.layers import misspelt
 from herders.abm.scenario.routing import (
     Words,
@@ -69,13 +69,13 @@ class District(Membership, Scenario):
 
 def _own_part(name: str, policy: Policy, place: Place) -> Policy:
     """The district's part of a cap that is the region's."""
-    key = type(policy).traits.in_animals
-    if not key or (animals := getattr(policy, key)) is None:
+    if (animals := cap_in_animals(policy)) is None:
         return policy
     if place.share is None:
         return Policy()
     regional = animals == place.caps.get(name)
-    return policy.model_copy(update={key: animals * np.where(regional, place.share, 1.0)})
+    part = animals * np.where(regional, place.share, 1.0)
+    return policy.model_copy(update={type(policy).traits.in_animals: part})
 
 
 class WinterRange(LichenSettings):
@@ -350,7 +350,7 @@ def _district(
     if (on_range := routed(words, partial(_on_range, wintered))) and district.herders:
         district = district.changed(on_range, where + join_key(("ranges", str(wintered))))
     written_in_full = not district.herders
-    if not (written_in_full or own.get("neighbour", district.neighbour)):
+    if own and not (written_in_full or own.get("neighbour", district.neighbour)):
         _require_own_cap(shared, district, words_of(own), here)
     district = district.changed(own, here)
     for key in own if district.neighbour else ():
@@ -366,11 +366,12 @@ def _require_own_cap(shared: Scenario, district: District, words: Words, where: 
 
     She holds the region's number until she states another, but has only a part of it.
     """
-    stated = [*words, *mentioned(words)]
+    in_events = mentioned(words)
+    stated = [*words, *in_events]
     for key, numbers in _caps(shared).items():
         path = split_key(key)
         given = [value for word, value in stated if word == path]
-        later = any(word == path and value in numbers for word, value in mentioned(words))
+        later = any(word == path and value in numbers for word, value in in_events)
         if later or (path, value_at(shared, key) or np.nan) in words:
             raise InputError(
                 f"{where}: {key}: that is the number of the region's cap, which is shared out. "
@@ -389,8 +390,9 @@ def _caps(scenario: Scenario) -> dict[str, list[float]]:
     found: dict[str, list[float]] = {}
     for phase in scenario.timeline().values():
         for name, policy in phase.policy.items():
-            if (key := type(policy).traits.in_animals) and getattr(policy, key) is not None:
-                found.setdefault(join_key(("policy", name, key)), []).append(getattr(policy, key))
+            if (animals := cap_in_animals(policy)) is not None:
+                key = join_key(("policy", name, type(policy).traits.in_animals))
+                found.setdefault(key, []).append(animals)
     return found
 
 

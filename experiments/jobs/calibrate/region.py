@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from herders.abm.model import PastureModel
+from herders.abm.policies.base import cap_in_animals
 from herders.abm.region import RegionModel
 from herders.abm.scenario.loading import Changes
 from herders.abm.scenario.region import MAX_DISTRICTS, Membership, Region
@@ -147,11 +148,8 @@ class CalibratedRegion:
         """Refuse rules in force that each district could have lived under, but not all together."""
         count = sum(own.last_count for own in self.roll.members.values())
         for name, policy in self.scenario.accustomed.policy.items():
-            key = type(policy).traits.in_animals
-            if key and (getattr(policy, key) or count) < count:
-                raise InputError(
-                    REGION_WORDS.broken(name, getattr(policy, key), count, self.roll.year)
-                )
+            if (cap := cap_in_animals(policy)) and cap < count:
+                raise InputError(REGION_WORDS.broken(name, cap, count, self.roll.year))
         for names in self.scenario.grazers:
             each = (self.scenario.districts[name].in_year(1).lands for name in names)
             if len({max((own.winter_lost for own in lands), default=0) for lands in each}) > 1:

@@ -9,7 +9,7 @@ from typing import Any
 
 from herders.abm.arrays.classes import CLASSES
 from herders.abm.parameters.nature import SPECIES
-from herders.abm.policies.base import Policy, called
+from herders.abm.policies.base import Policy, called, cap_in_animals
 from herders.abm.scenario.scenario import REGIONAL, Scenario, settings_in
 from herders.abm.scenario.stacking import value_at
 from herders.analysis.calibration.doubts import in_words
@@ -183,7 +183,7 @@ def _in_words(base: Scenario, own: Scenario) -> str:
 def _of_a_part(phrase: str, base: Scenario) -> str:
     """A district never had the region's cap in animals, but only a part of it."""
     for name, policy in base.policy.items():
-        if (key := type(policy).traits.in_animals) and getattr(policy, key) is not None:
+        if cap_in_animals(policy) is not None:
             cap = policy_in_words(name, base)
             phrase = phrase.replace(f"in place of {cap}", f"in place of its part of {cap}")
     return phrase
