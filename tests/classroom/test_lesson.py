@@ -162,11 +162,15 @@ def test_the_first_lesson(server, browse, cli):
     links = server.links
     server.kill()
     sees(two, "No contact with the game")
+    two.locator("#females").press("ArrowLeft")
+    expect(two.locator("#gist")).to_be_hidden()  # it is for the rates that she had before
+    two.locator("#females").press("End")
     press(two, "Hand in")
     sees(two, "your choice will be sent")
     server.start()
     assert server.links == links
     sees(two, "✓ Handed in: 22%, 100%, 21%")
+    expect(two.locator("#gist")).to_be_visible()
     one.reload()
     check(one, "Until it is, your choice is 25%, 5%, 21%")
     expect(one.locator("#males-rate")).to_have_text("70%")

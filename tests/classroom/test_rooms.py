@@ -8,6 +8,7 @@ import sqlite3
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -221,6 +222,45 @@ def test_fines_are_no_part_of_her_cost_to_the_others(school):
     accounts, hers = school.found.herders, school.found.scores.query("name == 'A'").iloc[0]
     assert accounts["fines_received"].sum() > hers["cost_to_others"] > 0
     assert f"cost the others {hers['cost_to_others']:,.0f} NOK" in her.reads()
+
+
+def test_a_herder_just_above_her_quota_is_told_why_she_both_pays_and_is_paid(school):
+    her, greedy = school.open("AB", years=6)
+    school.act("rule", rule="agreement")
+    told = ""
+    for year in range(1, 6):
+        expect = partial(school.room.game(0).preview, 0)
+        aim = 1.05 * expect([0, 0, 0]).next_quota
+        rate = next(p for p in range(100) if expect([0, p / 100, 0]).females < aim)
+        her.hand_in(year, (0, rate, 0))
+        greedy.hand_in(year, (0, 0, 0))
+        school.act("next", year=year)
+        told += her.reads()
+    assert "at most 10% above it, which still counts as keeping the agreement" in told
+    assert re.search(r"after a fine of \S+ NOK\. It includes", told)
+
+
+def test_the_debrief_says_what_a_player_did_not_choose(school):
+    (her,) = school.open("A", years=5)
+    her.hand_in(1, (100, 100, 70))
+    school.act("next", year=1)
+    school.join("Late")
+    for year in (2, 3):
+        school.act("next", year=year)
+    school.act("rule", rule="cap")
+    screen = school.act("end")
+    assert "include what her herd earned before she took it over" in screen
+    assert "Nothing decided from year 4 on took effect" in screen
+
+
+def test_no_choice_is_recorded_for_a_herd_that_is_gone(school):
+    (her,) = school.open("A", years=12)
+    for year in range(1, 13):
+        her.hand_in(year, (100, 100, 70))
+        school.act("next", year=year)
+    hers = school.found.herders.query("name == 'A'")
+    gone = hers.eval("calves + females + males == 0")
+    assert gone.any() and (hers["calf_choice"].isna() == gone).all()
 
 
 def test_a_score_is_discounted_income_with_the_last_herd_as_meat(school):

@@ -84,7 +84,8 @@ async function poll(atOnce) {
   }
 }
 
-// One request at a time, and then another if the sliders have moved meanwhile.
+// One request at a time, and then another if the sliders have moved meanwhile or it got no answer.
+// Until that comes, the figures are hidden, as they belong to other rates.
 async function preview() {
   const form = main.querySelector("[data-preview]");
   const query = () => `${new URLSearchParams(new FormData(form))}`;
@@ -93,15 +94,18 @@ async function preview() {
   if (!form || previewing) return;
   previewing = true;
   const asked = query();
+  let unanswered = false;
   try {
     const page = parse(await (await ask(`${form.dataset.preview}?${asked}`)).text());
     if (form.isConnected && !page.querySelector("main")) patch(page);
   } catch {
+    unanswered = true;
     noContact();
   }
-  await new Promise((done) => setTimeout(done, PREVIEW_MS));
+  form.classList.toggle("stale", unanswered);
+  await new Promise((done) => setTimeout(done, unanswered ? POLL_MS : PREVIEW_MS));
   previewing = false;
-  if (!form.isConnected || asked !== query()) preview();
+  if (unanswered || !form.isConnected || asked !== query()) preview();
 }
 
 // A draft gives way to anything that is handed in after it, here or on another device.

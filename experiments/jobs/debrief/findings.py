@@ -131,6 +131,11 @@ class Debrief(Findings):
             f"A score adds up income, discounted by {100 * rate:.3g}% a year. The last autumn "
             "counts as though every animal were sold, so selling up then gains nothing.",
         ]
+        if "from_year" in scores and np.any(scores["from_year"] > 1):
+            notes.append(
+                "A latecomer's score, and those beside it, include what her herd earned before "
+                "she took it over."
+            )
         if COOPERATIVE in scores and np.any(scores[COOPERATIVE] > scores[SELFISH]):
             notes.append(
                 "Here a cooperative herder can outscore a strategic one, because she moves to her "
@@ -170,11 +175,14 @@ class Debrief(Findings):
             ]
             for row in scores.to_dict("records")
         ]
-        return Table("Scores", ["Player", *columns.values(), "Years", "Pasture"], rows, note)
+        return Table("Scores", ["Player", *columns.values(), "Years played", "Pasture"], rows, note)
 
-    @staticmethod
-    def decisions(pasture: dict[str, Any]) -> str:
-        return " ".join(Decision(**each).in_words() for each in pasture["decisions"])
+    def decisions(self, pasture: dict[str, Any]) -> str:
+        words = [Decision(**each).in_words() for each in pasture["decisions"]]
+        late = [each["year"] for each in pasture["decisions"] if each["year"] > self.game["years"]]
+        if late:
+            words.append(f"Nothing decided from year {late[0] - 1} on took effect before the end.")
+        return " ".join(words)
 
     def rule_table(self, pasture: dict[str, Any]) -> Table:
         """The years under each rule, beside the first stand-in's under none of the class's."""

@@ -104,4 +104,7 @@ def _accounts(room: Room, number: int) -> pd.DataFrame:
                 yield {"pasture": number + 1, "year": year, "herder": row + 1} | who | chosen
 
     game = room.game(number)
-    return pd.DataFrame(choices()).assign(**{name: x.ravel() for name, x in game.ledger.items()})
+    table = pd.DataFrame(choices()).assign(**{name: x.ravel() for name, x in game.ledger.items()})
+    no_herd = table[list(HERD)].sum(axis=1) == 0
+    table.loc[no_herd, [f"{kind}_choice" for kind in CLASSES]] = np.nan
+    return table
