@@ -10,7 +10,7 @@ from herders.experiments.cli.output import print_table
 from herders.experiments.jobs.brief import land_findings
 from herders.experiments.jobs.brief.facts import Effect, Facts, Option, Settling, Story
 from herders.experiments.jobs.brief.land_findings import Cost, LandFacts
-from herders.experiments.jobs.brief.page import options_table, payers_table, say
+from herders.experiments.jobs.brief.page import cell, options_table, payers_table, say
 
 
 def effect(mean, spread=0.5):
@@ -66,6 +66,8 @@ def test_the_headline_and_the_paragraphs_are_of_one_option_and_say_who_pays():
             "Option A (rule A) would put an end to herding.",
         ),
         ([replace(option("A", -2e5, 15), losses=60)], "Option A (rule A) seldom matters."),
+        ([replace(option("A", -2e5, 15), losses=150)], "Option A (rule A) is rarely a gain."),
+        ([replace(option("A", 2e5, 150), losses=15)], "Option A (rule A) is rarely a loss."),
         ([replace(option("A", 0, 0), losses=0)], "Option A (rule A) leaves what"),
     ],
 )
@@ -152,3 +154,18 @@ def test_lost_land_is_told_as_a_range_with_what_it_leaves_out():
     )
     assert "right to a culture" in land_findings.say.not_counted(told)
     assert "feed" not in land_findings.say.headline(replace(told, winter=0, summer=0.1))
+
+
+@pytest.mark.parametrize(
+    ("mean", "p10", "p90", "shown"),
+    [(-20, -50, 0, "−20"), (-20, -50, 5, "−20?"), (20, 0, 50, "+20"), (-20, 1, 5, "−20?")],
+)
+def test_a_question_mark_means_that_over_a_tenth_go_the_other_way(mean, p10, p90, shown):
+    assert cell(Effect(mean, mean - 1, mean + 1, p10, p90)) == shown
+
+
+def test_a_break_even_of_another_option_does_not_pass_for_the_leaders():
+    found = BreakEven("economy.cost_per_animal", 76, 60, 140, 0.8, 0.36)
+    for own, told in ((GAMBLE, True), (SAFE, False)):
+        words = say.settle(facts(GAMBLE, SAFE, settling=Settling(4e6, own, found)))
+        assert words.startswith("For option B, neither") == told

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from herders.analysis.break_even import BreakEven
-from herders.analysis.differences import direction
+from herders.analysis.differences import ROUNDING, direction
 
 SURE, LIKELY = 0.9, 0.7  # shares of the futures in which an option must be ahead
 
@@ -30,8 +30,8 @@ class Effect:
 
     @property
     def sure(self) -> bool:
-        """Whether the change has one sign in nine futures of ten."""
-        return self.p10 > 0 or self.p90 < 0
+        """Whether at most one future in ten goes the other way from the mean."""
+        return self.p10 > -ROUNDING if self.difference > 0 else self.p90 < ROUNDING
 
 
 NO_EFFECT = Effect()
@@ -74,6 +74,8 @@ class Option:
             return "no effect"
         if self.ties >= LIKELY * self.futures:
             return "seldom matters"
+        if self.value.sign and share < LIKELY and share + self.ties / self.futures >= SURE:
+            return "rarely a loss" if self.value.sign > 0 else "rarely a gain"
         if not self.value.sign or share < LIKELY:
             return "cannot tell"
         does = "helps" if self.value.sign > 0 else "harms"
