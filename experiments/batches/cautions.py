@@ -19,6 +19,7 @@ from herders.abm.scenario.scenario import Scenario, settings_in
 from herders.abm.scenario.stacking import value_at
 from herders.abm.scenario.uncertainty import ends
 from herders.abm.scenario.worlds import YARDSTICK
+from herders.analysis.tables.cells import listing
 from herders.experiments.reports.units import Units
 from herders.inputs.settings.keys import join_key, split_key
 from herders.inputs.words import listed, number, percent
@@ -136,6 +137,22 @@ def overridden(scenario: Scenario) -> Iterator[str]:
                 yield f"policy.{name} has both {key} and {other}, so {key} is ignored."
 
 
+def whole_ranges(scenario: Scenario) -> list[str]:
+    """What to say, after the subject, where only some districts state their range's lost land."""
+    found = []
+    for names in getattr(scenario, "grazers", ()):
+        districts = [scenario.pastures[name] for name in names]
+        for year in sorted({1, *(turn.year for own in districts for turn in _turns(own))}):
+            lands = (settings_in(own.timeline(), year).lands for own in districts)
+            lost = {max((float(land.winter_lost) for land in own), default=0.0) for own in lands}
+            if len(lost) > 1:
+                found.append(
+                    f"takes {percent(max(lost))} of the whole winter range that {listing(names)} "
+                    "share, since a range loses the largest share that any of its districts states."
+                )
+    return [*dict.fromkeys(found)]
+
+
 def of_run(scenario: Scenario) -> list[str]:
     pastures = scenario.pastures.values()
     by_events = [k for own in pastures for k in pinned(own.model_copy(update={"events": []}), own)]
@@ -144,6 +161,7 @@ def of_run(scenario: Scenario) -> list[str]:
         *unsettled(scenario),
         *([f"An event {pinning(by_events)}"] if by_events else []),
         *yardstick(scenario, scenario),
+        *(f"The scenario {text}" for text in whole_ranges(scenario)),
         *dict.fromkeys(overridden(scenario)),
     ]
 

@@ -253,6 +253,20 @@ def test_a_loss_that_makes_no_sense_is_refused(lose, message):
         herders.brief("example", lose=lose)
 
 
+def test_a_brief_on_lost_land_refuses_a_lichen_effect_that_it_would_ignore():
+    for changes in ({"lichen.effect": 0.5}, {"lichen": {"effect": {"times": 2}}}):
+        with pytest.raises(herders.InputError, match="tries four values of lichen"):
+            herders.brief("example", changes=changes, lose="winter=0.1")
+
+
+def test_a_short_loss_shows_the_herd_while_it_lasts(table):
+    found = herders.brief(table, None, None, SMALL, lose="winter=0.15,years=3")
+    assert found.facts.late_years[-1] == found.facts.first_year + 2
+    keep, shrink = (found.by_winter_share["1"][way] for way in ("keep", "shrink"))
+    assert abs(shrink["calf_weight"]) < abs(keep["calf_weight"]) and keep["icing_kills"] > 0
+    assert "the land is back by then" in found.html()
+
+
 def test_shrinking_is_priced_the_same_for_any_length_of_run_and_beside_the_cap_alone(cli):
     flags = "--lose", "winter=0.15,years=12", "--lose", "feed_cost=0", "--set", "replicates=20"
     short, usual = (cli.json("brief", "example", *flags, "--set", f"years={n}") for n in (6, 20))

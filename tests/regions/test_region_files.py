@@ -1,6 +1,7 @@
 """A region's layers, and what is refused."""
 
 import random
+from html import unescape
 
 import pytest
 
@@ -99,7 +100,7 @@ def test_a_comparison_says_what_its_figures_leave_out():
     base = small | {"policy.herd_cap.animals": 9000, "districts.fell.neighbour": True}
     variants = {"own cap": {CAP: 2000}, "smaller": {"ranges.forest.area_km2": 900}}
     text = herders.compare("region", variants, base).html()
-    assert "in place of its part of a cap of 9,000 reindeer, in lake" in text
+    assert "in place of its part of the region's cap of 9,000 reindeer, in lake" in unescape(text)
     assert "this is not the cost of lost land" in text
     for page in (text, herders.run("region", base).html()):
         assert "leave out the neighbouring district fell" in page
@@ -149,3 +150,22 @@ def test_bad_input_is_refused(changes, message):
 def test_a_command_for_one_pasture_says_so(command):
     with pytest.raises(herders.InputError, match="takes one pasture"):
         command()
+
+
+def test_a_variant_is_told_as_it_holds_and_not_as_one_district_states_it(caplog):
+    small = {"years": 4, "replicates": 2, "economy.discount_rate": 0.5}
+    one = {"districts.lake.policy.land_loss.winter": 0.15}
+    variants = {
+        "one": one,
+        "later": {"events": [{"year": 3, "set": one}]},
+        "all": {"policy.land_loss.winter": 0.15},
+        "caps": {"policy.herd_cap.animals": 9000, CAP: 2000},
+    }
+    found = herders.compare("region", variants, small)
+    whole = "takes 15% of the whole winter range that"
+    assert {text.partition(":")[0] for text in found.warnings if whole in text} == {"one", "later"}
+    assert f"'one' {whole}" in found.page().finding
+    assert "their part of the region's cap of 9,000 reindeer, in" in found.descriptions["caps"]
+    assert "a cap of 2,000 reindeer, in lake" in found.descriptions["caps"]
+    herders.run("region", small | one)
+    assert f"The scenario {whole}" in caplog.text

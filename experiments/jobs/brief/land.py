@@ -14,6 +14,7 @@ import numpy as np
 from herders.abm.arrays.classes import Array
 from herders.abm.model import PastureModel
 from herders.abm.parameters.nature import LichenSettings
+from herders.abm.scenario.loading import Changes
 from herders.abm.scenario.scenario import Scenario
 from herders.abm.scenario.start import starting_herds
 from herders.experiments.batches.plan import Batch, Family
@@ -36,7 +37,7 @@ from herders.experiments.progress import Progress
 from herders.experiments.reports.publish import publish
 from herders.experiments.store.folder import Destination
 from herders.inputs.errors import InputError
-from herders.inputs.settings.keys import nest
+from herders.inputs.settings.keys import dotted, nest
 from herders.inputs.settings.schema import Settings, check, setting
 
 _CAPS = np.geomspace(0.02, 2, 24)  # of the last count, among which the one to shrink to is sought
@@ -51,7 +52,14 @@ class Loss(Settings):
     feed_cost: float = setting(menu.FEED_COST, "One animal's winter", "NOK", ge=0, le=1e6)
 
     @classmethod
-    def read(cls, given: str | Mapping[str, float], variants: Variants | None) -> "Loss":
+    def read(
+        cls, given: str | Mapping[str, float], variants: Variants | None, changes: Changes
+    ) -> "Loss":
+        if any("lichen.effect" in key for key in dotted(nest(changes or {}))):
+            raise InputError(
+                "--lose: that brief tries four values of lichen.effect, one in each column; leave "
+                "it out of --set, or use --try policy.land_loss.winter=0.15 with your own"
+            )
         if variants:
             raise InputError(
                 "--lose: that brief has its own three options; leave out --with and --try"
@@ -97,7 +105,7 @@ def land_brief(
             "--lose: today's rules cannot have lost land or feeding as well; give the price of "
             "feed as --lose winter=0.15,feed_cost=900, or use compare"
         )
-    base = base.changed({"years": min(max(loss.years or base.years, ICING_YEAR), base.years)})
+    base = base.changed({"years": min(loss.years or base.years, base.years)})
     pastures = [base.changed({"lichen.effect": lichen_effect(e, lichen)}) for e in WINTER_SHARES]
     progress("Seeking the smaller herd", 0, len(pastures))
     caps: list[float | None] = []
@@ -146,6 +154,7 @@ def _restoring_cap(pasture: Scenario, lost: Scenario, loss: Loss) -> float | Non
 
 def _mean_years(points: list[Scenario], years: int) -> dict[str, Array]:
     """The yearly columns by (year, point), as means over the first futures."""
+    points = [own if own.years >= years else own.changed({"years": years}) for own in points]
     model = PastureModel(worlds_of(points, range(min(points[0].replicates, _SEARCH_FUTURES))))
     for _ in range(years):
         model.step()

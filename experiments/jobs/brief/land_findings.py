@@ -62,6 +62,10 @@ class LandFacts:
     cap_alone: Sequence[float] = (0.0,) * len(WINTER_SHARES)  # what shrinking costs with no loss
 
     @property
+    def back_before_ice(self) -> bool:
+        return self.years is not None and self.years < ICING_YEAR
+
+    @property
     def ways(self) -> list[str]:
         """Feed makes up only for winter land."""
         return [way for way in WAYS if way != "feed" or self.winter]

@@ -82,7 +82,7 @@ def brief(
     With `region`, it is on all the table's districts, whose winter ranges are in a `range` column.
     """
     require_whole(region, district=district, lose=lose)
-    loss = None if lose is None else Loss.read(lose, variants)
+    loss = None if lose is None else Loss.read(lose, variants, changes)
     if isinstance(source, str | Path) and str(source) == EXAMPLE and not Path(source).is_file():
         source, district = EXAMPLE_TABLE, EXAMPLE_DISTRICT if district is None else district
     table, pool = as_field_table(source, None, reading), Pool(workers, cluster)

@@ -30,6 +30,7 @@ def misleading(paired: Paired, name: str) -> Iterator[str]:
     """What a finding must itself say of a variant, after its name, lest it be misread."""
     if pins := paired.about[name].pins:
         yield pins
+    yield from paired.about[name].whole_ranges
     before, after = paired.herder_count(BASE), paired.herder_count(name)
     if before != after:
         who = (

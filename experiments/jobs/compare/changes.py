@@ -22,6 +22,7 @@ from herders.experiments.batches.cautions import (
     pinned,
     pinning,
     turns,
+    whole_ranges,
 )
 from herders.experiments.batches.no_effect import Values, likely_reason
 from herders.experiments.reports.units import Units
@@ -51,6 +52,7 @@ class About:
     leaves_out: list[str] = field(default_factory=list)
     on_predators: bool = False
     outcomes: dict[str, str] = field(default_factory=dict)  # a yearly column → what 1 means
+    whole_ranges: list[str] = field(default_factory=list)  # to say after its name
 
     @classmethod
     def of(cls, name: str, base: Scenario, own: Scenario) -> "About":
@@ -90,6 +92,7 @@ class About:
                 for year, phase in after.timeline().items()
             ),
             {column: means for own in traits.values() for column, means in own.outcomes.items()},
+            [text for text in whole_ranges(own) if text not in whole_ranges(base)],
         )
 
 
@@ -169,7 +172,7 @@ def _in_words(base: Scenario, own: Scenario) -> str:
             where.setdefault(phrase, []).append(name)
     everywhere = {*getattr(own, "members", [""])}
     phrases = [
-        phrase if everywhere <= {*names} else f"{_of_a_part(phrase, base)}, in {listing(names)}"
+        phrase if everywhere <= {*names} else _in_some(names, phrase, base, own)
         for phrase, names in where.items()
     ]
     for name, winter in getattr(own, "ranges", {}).items():
@@ -180,13 +183,14 @@ def _in_words(base: Scenario, own: Scenario) -> str:
     return "; ".join(phrases) or "no change"
 
 
-def _of_a_part(phrase: str, base: Scenario) -> str:
-    """A district never had the region's cap in animals, but only a part of it."""
-    for name, policy in base.policy.items():
-        if cap_in_animals(policy) is not None:
-            cap = policy_in_words(name, base)
-            phrase = phrase.replace(f"in place of {cap}", f"in place of its part of {cap}")
-    return phrase
+def _in_some(districts: list[str], phrase: str, base: Scenario, own: Scenario) -> str:
+    """Some districts never have the region's cap in animals, but only their part of it."""
+    phases = (*base.timeline().values(), *own.timeline().values())
+    caps = (p for phase in phases for p in phase.policy.values() if cap_in_animals(p) is not None)
+    part = "their part" if districts[1:] else "its part"
+    for cap in dict.fromkeys(type(policy).in_words(policy) for policy in caps):
+        phrase = phrase.replace(cap, f"{part} of the region's {cap.removeprefix('a ')}")
+    return f"{phrase}, in {listing(districts)}"
 
 
 def _phrases_in_any_year(base: Scenario, own: Scenario, scaled: Container[str]) -> list[str]:
