@@ -11,6 +11,7 @@ import numpy as np
 
 from herders.abm.arrays.classes import CLASSES, Array, ratio
 from herders.abm.parameters.measures import DENSITY, long_run_years
+from herders.abm.parameters.nature import SPECIES
 from herders.inputs.errors import InputError, suggest
 
 if TYPE_CHECKING:
@@ -20,6 +21,8 @@ MONEY = "NOK per 10 km² a year"
 WEALTH = "NOK per 10 km²"
 # The metrics that need the years after the run.
 FOR_EVER = TOTAL_VALUE, TOTAL_INCOME, TOTAL_SALES = "total_value", "total_income", "total_sales"
+DIED_OUT = "predators_died_out"
+_GONE = 0.01  # of a species' highest number in the run
 
 
 @dataclass(frozen=True)
@@ -121,6 +124,14 @@ def _below_goal(record: Record) -> Array:
     return _total(np.nan_to_num(below)) / len(below)
 
 
+def _died_out(record: Record) -> Array:
+    years, gone = record.years, record.years["density"][-1] < 0
+    for species in (name for name in SPECIES if f"{name}_shot" in years):
+        breeds = ~np.isnan(years[f"{species}_shot"][-1])
+        gone = gone | (breeds & (years[species][-1] < _GONE * years[species].max(axis=0)))
+    return 1.0 * gone
+
+
 METRICS = {
     "density": Metric("Density", DENSITY, 1, "Summer animals, calves included"),
     "count": Metric("Reindeer", "in spring", 0, "The count after the winter, on the whole pasture"),
@@ -188,6 +199,13 @@ METRICS = {
         3,
         "Years with a hunted predator under its goal",
         _below_goal,
+    ),
+    DIED_OUT: Metric(
+        "Predators die out",
+        "share of runs",
+        3,
+        "A species that breeds ends the run under 1% of its highest number",
+        _died_out,
     ),
 }
 

@@ -11,7 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from herders.abm.money.terminal_value import TerminalValue
+from herders.abm.nature.predation import managed_level
 from herders.abm.parameters.measures import long_run_years
+from herders.abm.parameters.nature import SPECIES
 from herders.abm.policies.base import called
 from herders.abm.scenario.loading import Changes, ScenarioLike, load_scenario
 from herders.abm.scenario.region import AREA_IS_NO_LOSS
@@ -151,6 +153,26 @@ def whole_ranges(scenario: Scenario) -> list[str]:
                     "share, since a range loses the largest share that any of its districts states."
                 )
     return [*dict.fromkeys(found)]
+
+
+def regrowing(base: Scenario, variant: Scenario) -> Iterator[str]:
+    """What to say, after the subject, of a new level for a species that breeds."""
+    pairs = pasture_pairs(base, variant).values()
+    phases = [
+        (settings_in(before.timeline(), year).predators, phase.predators)
+        for before, after in pairs
+        for year, phase in after.timeline().items()
+    ]
+    for species in SPECIES:
+        if any(
+            getattr(own, species).population
+            and managed_level(own, {}, species) != managed_level(usual, {}, species)
+            for usual, own in phases
+        ):
+            yield (
+                f"does not hold the {species} at a new number. They breed, so it moves only where "
+                "they start and their ceiling, and they may drift back."
+            )
 
 
 def of_run(scenario: Scenario) -> list[str]:

@@ -66,7 +66,8 @@ def why_idle(values: Values, key: str, varied: Sequence[str]) -> str:
 
 
 def _likely(changes: list[tuple[Values, str]], varied: Sequence[str]) -> str:
-    known = [cannot_matter(values, key, varied) or _guess(key) for values, key in changes]
+    known = [cannot_matter(values, key, varied) for values, key in changes]
+    known = known if any(known) else [_guess(key) for _, key in changes]
     return " ".join(dict.fromkeys(filter(None, known))) or (
         "It may bear only on the accounts, or on a case that these runs never reach."
     )
@@ -77,11 +78,10 @@ def _guess(key: str) -> str | None:
     if table == "policy" and name in POLICIES.classes:
         guesses = POLICIES.classes[name].traits.if_idle
         return guesses.get(own) or guesses.get("")
-    return (
-        "Probably nobody is above her quota, or nobody enforces it."
-        if table == "agreement"
-        else None
-    )
+    return {
+        "agreement": "Probably nobody is above her quota, or nobody enforces it.",
+        "monitoring": "Probably no rule here reads that measure. A cap in density reads none.",
+    }.get(table)
 
 
 def cannot_matter(values: Values, key: str, varied: Iterable[str] = ()) -> str | None:

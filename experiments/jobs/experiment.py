@@ -58,5 +58,7 @@ def experiment(
 def experiment_file(name: str) -> str:
     """The text of a ready sweep, to edit and pass to `sweep`."""
     if name not in (files := ready_sweeps()):
+        if name in ready_experiments():
+            raise InputError(f"{name}: is not a sweep, so it has no file; change it with --set")
         raise InputError(f"{name}: no such experiment file; {suggest(name, files)}")
     return files[name].read_text("utf-8")

@@ -1,5 +1,6 @@
 """The `monitoring` experiment: what a rule loses to poor counts and weights, and to late ones."""
 
+import math
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -10,7 +11,7 @@ from herders.abm.policies.predators import ILLEGAL_KILLING
 from herders.abm.scenario.loading import Changes, load_scenario
 from herders.abm.scenario.region import one_pasture
 from herders.analysis.differences import direction
-from herders.analysis.metrics import Metric
+from herders.analysis.metrics import DIED_OUT, Metric
 from herders.analysis.plots.paths import side_by_side
 from herders.experiments.batches.cautions import load_for_study
 from herders.experiments.batches.pool import Pool
@@ -65,6 +66,7 @@ class MonitoringStudy(Comparison):
                 "below_goal": float(self.means.loc[hunt, "below_goal"]),
                 "swing": float(groups.std().mean()),
                 "lowest": float(groups.min().mean()),
+                "died_out": float(self.means.loc[hunt].get(DIED_OUT, math.nan)),
             }
         return found
 
@@ -95,6 +97,7 @@ class MonitoringStudy(Comparison):
                 _share(own["gain_lost"]) if direction(own["gain"]) else "–",
                 f"{own['below_goal']:.0%}",
                 *(f"{own[key]:.1f}" for key in ("swing", "lowest")),
+                "–" if math.isnan(own["died_out"]) else f"{own['died_out']:.0%}",
             ]
             for hunt, own in self.lynx.items()
         ]
@@ -104,7 +107,7 @@ class MonitoringStudy(Comparison):
             "Share lost",
             "Years under the goal",
         ]
-        header += ["Standard deviation, families", "Lowest, families"]
+        header += ["Standard deviation, families", "Lowest, families", "Die out, of runs"]
         note = (
             f"Gains are in {goal.label.lower()}. A negative share is a larger gain, and "
             f"'{UNCLEAR}' is within noise. An error of 10% is the usual size of a miss either way."
@@ -138,6 +141,11 @@ class MonitoringStudy(Comparison):
             f"{old['lowest']:.1f} families on average, against {fresh['lowest']:.1f} with a fresh "
             "count."
         )
+        if old["died_out"] > 0:
+            sentences.append(
+                f"They die out in {old['died_out']:.0%} of the runs, against "
+                f"{fresh['died_out']:.0%}."
+            )
         return " ".join(sentences)
 
     def _lynx_paths(self) -> Figure:

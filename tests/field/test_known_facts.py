@@ -235,3 +235,14 @@ def test_a_cap_that_the_counts_respect_holds_in_full_from_the_start(under):
     cap = scenario.policy["herd_cap"]
     assert (cap.from_year, cap.phase_years) == (0, 1)
     assert scenario.accustomed.policy == scenario.policy
+
+
+def test_a_count_bias_is_said_to_leave_the_tables_counts_alone():
+    assert "The table's counts are taken as true" in told(
+        calibrated({"monitoring.count_bias": -0.2})
+    )
+
+
+def test_a_scaled_area_would_scale_the_herd_and_is_refused():
+    with pytest.raises(InputError, match="would scale the counted herd"):
+        Known(None, {"pasture.area_km2": {"times": 0.85}})

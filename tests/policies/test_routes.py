@@ -163,3 +163,39 @@ def test_a_variant_is_named_by_what_differs_even_if_a_policys_words_omit_that():
     found = herders.compare("finnmark", {"late": "policy.predator_quota.delay=4"}, hunted)
     assert found.descriptions["late"].endswith(": 4 years")
     assert "12.0 lynx family groups" in herders.run("finnmark", hunted).page().finding
+
+
+HUNTED = EXACT | {"years": 60, "predators.lynx.population": {}, "policy.predator_quota.goal": 5}
+
+
+def test_lynx_that_die_out_are_in_the_finding_by_every_route():
+    miscounted = {"monitoring.predator_bias": 3}
+    found = herders.compare("finnmark", {"miscounted": miscounted}, HUNTED)
+    assert found.means["predators_died_out"].tolist() == [0, 1]
+    assert "die out in 100% of the runs, against 0% without it" in found.page().finding
+    assert (
+        "die out in 100% of the runs" in herders.run("finnmark", HUNTED | miscounted).page().finding
+    )
+    assert "die out" not in herders.run("finnmark", HUNTED).page().finding
+    vary = {"monitoring.predator_bias": (3, 4)}
+    tuned = herders.tune("finnmark", vary, HUNTED, maximize="profit", generations=1)
+    assert "die out in 100% of the runs" in tuned.page().finding
+
+
+def test_a_level_is_not_said_to_hold_for_lynx_that_breed():
+    variants = {"half": "predators.pressure=0.5", "later": event(5, predators__pressure=0.5)}
+    found = herders.compare("finnmark", variants, HUNTED)
+    assert found.page().finding.count("does not hold the lynx at a new number") == 2
+    assert "does not hold" not in herders.compare("finnmark", variants, EXACT).page().finding
+
+
+def test_a_variant_is_described_by_what_was_stated_and_only_that():
+    variants = {
+        "shrinking": "predators.lynx.population.growth=0.2",
+        "in animals": "policy.herd_cap.animals=5000",
+        "miscounted": "monitoring.count_bias=0.3",
+    }
+    found = herders.compare("finnmark", variants, EXACT | {"policy.herd_cap.density": 50})
+    assert found.descriptions["shrinking"].endswith("left after the hunt (lynx): 0.2")
+    assert "Changes: policy.herd_cap.animals = 5000.0. All else" in found.html()
+    assert any("A cap in density reads none" in text for text in found.warnings)

@@ -58,7 +58,7 @@ class Loss(Settings):
         if any("lichen.effect" in key for key in dotted(nest(changes or {}))):
             raise InputError(
                 "--lose: that brief tries four values of lichen.effect, one in each column; leave "
-                "it out of --set, or use --try policy.land_loss.winter=0.15 with your own"
+                "it out of --set, and read the column that fits the district"
             )
         if variants:
             raise InputError(

@@ -57,12 +57,12 @@ _KINDS = {
         *("years", "first_year", "replicates", "seed", "sampler", "economy", "network"),
         *("pasture.collapse_density", "biology.max_weight.female", "biology.max_weight.male"),
         *("herders.all.count", "herders.all.herd_size", "herders.all.herd_spread"),
-        *("herders.all.responsiveness", "herders.all.substitution"),
+        *("herders.all.responsiveness", "herders.all.substitution", "monitoring"),
     ],
     Kind.BY_HAND: ["biology.max_weight"],
     Kind.FACT: [
         *(AREA, "pasture.capacity", "pasture.steepness", "herders.all.variation"),
-        *("biology", "predators", "lichen", "weather", "monitoring"),
+        *("biology", "predators", "lichen", "weather"),
     ],
 }
 
@@ -99,8 +99,9 @@ class Known:
 
     def __init__(self, under: Under = None, changes: Changes = None) -> None:
         self.changes = one_by_one(changes or {})
-        if any(key.startswith("uncertain") and subject_of(key) == AREA for key in self.changes):
-            raise InputError(say(Remark("uncertain_area")))
+        for key in (key for key in self.changes if subject_of(key) == AREA != key):
+            drawn = key.startswith("uncertain")
+            raise InputError(say(Remark("uncertain_area" if drawn else "scaled_area")))
         for key in (key for key in self.changes if lies_in(subject_of(key), *REGIONAL)):
             raise InputError(f"{key}: is a key of a region; add --region, or leave it out")
         stated = self.of(Kind.FACT)
@@ -184,6 +185,8 @@ class Known:
             yield Remark("in_force", rules=[rules[name] for name in stated])
         if self.given.facts.get("predators.pressure", 1) != 1 and not self.given.knows_kills:
             yield Remark("same_losses")
+        if scenario.monitoring.count_bias:
+            yield Remark("past_counts")
         for name in new:
             yield Remark("new_rule", rule=rules[name], year=own.policy[name].from_year)
         by_kind = {

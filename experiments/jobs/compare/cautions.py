@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from herders.analysis.differences import ROUNDING, direction
-from herders.analysis.metrics import METRICS
+from herders.analysis.metrics import DIED_OUT, METRICS
 from herders.experiments.batches.no_effect import SAME, same_herds
 from herders.experiments.jobs.compare.paired import BASE, Paired
 from herders.experiments.reports.wording import capital
-from herders.inputs.words import listed
+from herders.inputs.words import listed, percent
 
 _OTHER_HERD = 0.05  # of the first herd
 _LITTLE_LEFT = 0.1  # the discount at the run's end, below which what is left hardly counts
@@ -30,7 +30,13 @@ def misleading(paired: Paired, name: str) -> Iterator[str]:
     """What a finding must itself say of a variant, after its name, lest it be misread."""
     if pins := paired.about[name].pins:
         yield pins
-    yield from paired.about[name].whole_ranges
+    yield from paired.about[name].as_it_holds
+    gone = paired.means.get(DIED_OUT)
+    if gone is not None and gone[name] > gone[BASE]:
+        yield (
+            f"lets predators that breed die out in {percent(gone[name])} of the runs, against "
+            f"{percent(gone[BASE])} without it. No figure here counts their worth."
+        )
     before, after = paired.herder_count(BASE), paired.herder_count(name)
     if before != after:
         who = (

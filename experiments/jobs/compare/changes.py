@@ -9,6 +9,7 @@ from typing import Any
 
 from herders.abm.arrays.classes import CLASSES
 from herders.abm.parameters.nature import SPECIES
+from herders.abm.policies import POLICIES
 from herders.abm.policies.base import Policy, called, cap_in_animals
 from herders.abm.scenario.scenario import REGIONAL, Scenario, settings_in
 from herders.abm.scenario.stacking import value_at
@@ -21,12 +22,13 @@ from herders.experiments.batches.cautions import (
     pasture_pairs,
     pinned,
     pinning,
+    regrowing,
     turns,
     whole_ranges,
 )
 from herders.experiments.batches.no_effect import Values, likely_reason
 from herders.experiments.reports.units import Units
-from herders.inputs.settings.keys import dotted, join_key
+from herders.inputs.settings.keys import dotted, join_key, lies_in, nest, split_key
 from herders.inputs.settings.schema import describe
 from herders.inputs.settings.toml import toml_value
 from herders.inputs.words import number, percent
@@ -52,7 +54,7 @@ class About:
     leaves_out: list[str] = field(default_factory=list)
     on_predators: bool = False
     outcomes: dict[str, str] = field(default_factory=dict)  # a yearly column → what 1 means
-    whole_ranges: list[str] = field(default_factory=list)  # to say after its name
+    as_it_holds: list[str] = field(default_factory=list)  # where it does more or less than it says
 
     @classmethod
     def of(cls, name: str, base: Scenario, own: Scenario) -> "About":
@@ -92,7 +94,7 @@ class About:
                 for year, phase in after.timeline().items()
             ),
             {column: means for own in traits.values() for column, means in own.outcomes.items()},
-            [text for text in whole_ranges(own) if text not in whole_ranges(base)],
+            [*(t for t in whole_ranges(own) if t not in whole_ranges(base)), *regrowing(base, own)],
         )
 
 
@@ -112,6 +114,14 @@ def changes_between(base: Values, own: Values) -> dict[str, Any]:
     usual = {key.replace("economy.", "accustomed."): value for key, value in before.items()}
     keys = [key for key in after | before if after.get(key) != before.get(key, usual.get(key))]
     return {key: after.get(key) for key in keys}
+
+
+def is_overridden(key: str, values: Values) -> bool:
+    """Whether another of these dotted keys takes its place."""
+    table, name, own = (*split_key(key), "", "")[:3]
+    kind = POLICIES.classes.get(name) if table == "policy" else None
+    other = kind and kind.traits.replaced.get(own)
+    return bool(other) and join_key((table, name, str(other))) in values
 
 
 def policy_in_words(name: str, scenario: Scenario) -> str:
@@ -224,7 +234,7 @@ def _phrases(
         if name not in own.policy:
             phrases.append(f"an end to the {called(name, base.policy[name])}")
         elif name in base.policy and policy_in_words(name, own) == policy_in_words(name, base):
-            retuned.append(name)  # in keys that its words leave out, if at all
+            retuned.append(join_key(("policy", name)))  # in keys that its words omit, if at all
         elif own.policy[name] != base.policy.get(name):
             now = f", in place of {policy_in_words(name, base)}" if name in base.policy else ""
             phrases.append(policy_in_words(name, own) + now)
@@ -236,13 +246,10 @@ def _phrases(
             told.add(table)
             fine = f", with a fine of {number(now.fine)} NOK" if hasattr(now, "fine") else ""
             phrases.append(words + fine if now else f"no {words.partition(' ')[2]}")
-    inside = tuple(f"{table}." for table in told)
-    tuned = tuple(f"{join_key(('policy', name))}." for name in retuned)
-    values = {
-        key: value
-        for key, value in changes.items()
-        if key.startswith(tuned) or not f"{key}.".startswith(inside)
-    }
+            usual = dotted(nest({table: type(now)().table()})) if now else {}
+            retuned += [k for k in changes if lies_in(k, table) and changes[k] != usual.get(k)]
+    retuned = [key for key in retuned if key != "agreement.fine"]  # which is told already
+    values = {k: v for k, v in changes.items() if lies_in(k, *retuned) or not lies_in(k, *told)}
     values = {k: v for k, v in values.items() if v is not None} | {
         key: value_at(own, key)
         for key in base.uncertain

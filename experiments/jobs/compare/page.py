@@ -15,7 +15,7 @@ from herders.analysis.plots import comparison as plots
 from herders.experiments.batches.results import premise
 from herders.experiments.jobs import by_district
 from herders.experiments.jobs.compare import cautions
-from herders.experiments.jobs.compare.changes import meanings
+from herders.experiments.jobs.compare.changes import is_overridden, meanings
 from herders.experiments.jobs.compare.findings import Comparison
 from herders.experiments.jobs.compare.paired import BASE, Paired, Summary
 from herders.experiments.reports.page import UNCLEAR, Chart, Page, Table, Text
@@ -259,6 +259,7 @@ def _detail_table(paired: Paired, name: str) -> Table:
     keys = "; ".join(
         f"no {key}" if value is None else f"{key} = {shorten(toml_value(value), 120)}"
         for key, value in paired.changes[name].items()
+        if not is_overridden(key, paired.changes[name])
     )
     note = f"Changes: {keys or 'none'}. All else is as in the base."
     lone = len(paired.names) == 1

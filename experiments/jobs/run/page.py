@@ -10,14 +10,14 @@ import pandas as pd
 from herders.abm.arrays.classes import HERD
 from herders.abm.parameters.measures import DENSITY, long_run_years
 from herders.abm.parameters.nature import SPECIES
-from herders.analysis.metrics import METRICS, Metric
+from herders.analysis.metrics import DIED_OUT, METRICS, Metric
 from herders.analysis.plots import paths as plots
 from herders.experiments.batches.results import MOST_WORLDS_DRAWN, Simulated, premise
 from herders.experiments.jobs import by_district, states
 from herders.experiments.reports.page import Block, Chart, Page, Table
 from herders.experiments.reports.units import Units, figure, period
 from herders.experiments.reports.wording import capital
-from herders.inputs.words import listed
+from herders.inputs.words import listed, percent
 
 Json = Mapping[str, Any]
 
@@ -45,7 +45,7 @@ def page(run: Simulated, found: Json, theory: Json) -> Page:
     finding = " ".join(
         [
             _finding(run.settings, found, theory, units),
-            *_breeding(run, found["metrics"].get("below_goal")),
+            *_breeding(run, found["metrics"]),
         ]
     )
     return Page(f"Herders on a shared pasture: {run.name}", finding, blocks)
@@ -82,13 +82,15 @@ def _finding(settings: Json, found: Json, theory: Json, units: Units) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _breeding(run: Simulated, below: float | None) -> Iterator[str]:
+def _breeding(run: Simulated, metrics: Json) -> Iterator[str]:
     """Where each species that breeds ends up."""
     for species in (name for name in SPECIES if f"{name}_shot" in run.yearly_columns):
         if "districts" not in run.settings:
             groups = run.paths(0, [species])[species].tail(long_run_years(run.settings["years"]))
             yield f"There are then {groups.mean(axis=None):.1f} {species} family groups."
-    if below:
+    if gone := metrics.get(DIED_OUT):
+        yield f"Predators that breed die out in {percent(gone)} of the runs."
+    if below := metrics.get("below_goal"):
         yield f"The hunted predators are under their goal in {below:.0%} of the years."
 
 

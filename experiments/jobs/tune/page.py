@@ -4,11 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from herders.analysis.metrics import METRICS
+from herders.analysis.metrics import DIED_OUT, METRICS
 from herders.analysis.plots.sweeps import trade_off
 from herders.experiments.batches.results import premise
 from herders.experiments.jobs.tune.searched import Searched
 from herders.experiments.reports.page import Chart, Page, Table, Text
+from herders.inputs.words import percent
 
 
 def tuning_page(search: Searched) -> Page:
@@ -35,6 +36,11 @@ def tuning_page(search: Searched) -> Page:
         search.tried[search.goal], search.in_search[search.goal], rtol=1e-9
     ):
         finding = f"Every setting tried gives the same {goal.label.lower()}, so none is best."
+    if DIED_OUT in search.metric_names and (gone := search.score(DIED_OUT)[0]):
+        finding += (
+            f" Take care: predators that breed then die out in {percent(gone)} of the runs, and "
+            "no figure here counts their worth."
+        )
     other = bound.metric if bound else "income" if search.goal != "income" else "density"
     rows = []
     for name in dict.fromkeys([search.goal, other, "density", "profit", "transfers", "income"]):
