@@ -18,7 +18,11 @@ Summaries = Mapping[str, Mapping[str, Mapping[str, float]]]  # variant → metri
 Colours = Mapping[str, str]
 Titles = Mapping[str, str]  # a name → what the reader sees
 
-_VARIANT_COLOURS = (*style.COLOURS[:6], "#882255", "#999933", "#332288", style.GREY)
+# Enough for a brief's longest menu.
+_VARIANT_COLOURS = (
+    *(*style.COLOURS[:6], "#882255", "#999933", "#332288", style.GREY),
+    *("#44AA99", "#661100", "#AA4499", "#117733", "#DDCC77"),
+)
 # Lines often coincide, so each lets the ones under it show through.
 _DASHES = ("-", "-", (0, (4, 2)), (0, (6, 2, 1, 2)), "-", (0, (2, 2)), (0, (3, 4)))
 

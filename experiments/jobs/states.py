@@ -83,6 +83,12 @@ def state_table(
     header += ["Lichen, kg/ha"] if lichen else []
     if paid and optimum in labels:
         note += " The optimum is worked out without transfers."
+    steady = {label: own["profit"] for label, own in rows if label in STATE_LABELS.values()}
+    if optimum in steady and round(max(steady.values())) > round(steady[optimum]):
+        note += (
+            " The optimum is the best over time, with later years discounted, so a state that"
+            " keeps more animals or lichen can earn a little more each year."
+        )
     if STATE_LABELS["fixed"] in labels:
         note += " 'Fixed rates' is the pasture if all slaughtered at the fixed or usual rates."
     return Table(

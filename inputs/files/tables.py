@@ -12,7 +12,7 @@ from pathlib import Path
 from herders.inputs.errors import InputError
 from herders.inputs.files.aligned import placed_cells
 from herders.inputs.files.text import MEGABYTE, decode, detect_encoding, read_bytes
-from herders.inputs.files.workbooks import Stored, Tab, is_workbook, read_workbook
+from herders.inputs.files.workbooks import SUFFIXES, Stored, Tab, is_workbook, read_workbook
 
 TABLE_LIMIT = 20 * MEGABYTE
 MOST_COLUMNS = 16_384  # as in a spreadsheet
@@ -40,6 +40,7 @@ _OTHER_FORMATS = {
 }
 _MARKUP = re.compile(r"\s*(<(!doctype|\?xml|html|head|meta|body|style|div|table)\b|MIME-V)", re.I)
 _ENCODING = "save it as UTF-8, or name its code page, as in --encoding cp865 or mac-roman"
+_NO_WORKBOOK = "nor is it a workbook, so save it again from a spreadsheet"
 # What the letters of other code pages turn into when they are read as Windows-1252.
 _STRAY = "‚ƒˆ‹›Œ¿¾¡¢¤¥¦¨¬¯¸¼˜"
 _GARBLED = re.compile(
@@ -95,7 +96,8 @@ def read_rows(
     if sheet is not None:
         raise InputError(f"{path}: this is text, which has no sheets; leave out --sheet")
 
-    text = decode(data, str(path), encoding, _ENCODING)
+    fix = _NO_WORKBOOK if path.suffix.lower() in SUFFIXES and not encoding else _ENCODING
+    text = decode(data, str(path), encoding, fix)
     if _MARKUP.match(text):
         raise InputError(
             f"{path}: this is a web page (HTML) or XML, whatever its name ends in; open it in a "

@@ -126,6 +126,8 @@ class Visitor:
         self.page.on("websocket", lambda socket: socket.on("framereceived", self._count))
         self.page.set_default_timeout(PATIENCE)
         self.page.on("pageerror", self.faults.append)
+        # Vue catches what a template's script throws, and only logs it.
+        self.page.on("console", lambda n: "VUE_TEMPLATE" in n.text and self.faults.append(n.text))
         self.page.on("response", lambda reply: reply.status < 400 or self.faults.append(reply.url))
         own = (address, "data:", "blob:", address.replace("http", "ws"))
         for kind in ("request", "websocket"):

@@ -131,6 +131,9 @@ def test_a_control_that_cannot_affect_the_herds_says_so():
     price = SETTINGS["economy.meat_price"]
     assert "cannot affect the herds" in remarks(herders.load_scenario("finnmark"))(price)
     assert remarks(START)(price) == ""
+    customary = herders.load_scenario("district", {"uncertain": False})
+    assert "cannot affect the herds" in remarks(customary)(price)
+    assert remarks(customary, as_change=True)(price) == ""
 
 
 def test_an_upload_named_like_a_preset_hides_none():

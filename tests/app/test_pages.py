@@ -250,7 +250,12 @@ def test_a_workbook_becomes_a_brief_and_a_run_that_nobody_else_sees(visit):
     visitor.upload("mine.xlsx", workbook.getvalue(), "Load a spreadsheet")
     expect(alert.first).to_contain_text("the list “Animals counted”")
     visitor.choose("count", "Ours", "main")
+    visitor.type("under.animals", "9000", "main")
     visitor.choose("which", name, "main")
+    expect(visitor.box("under.animals", "main")).to_have_value("")  # it was another district's
+    visitor.upload("broken.xlsx", b"\0\1\2 and no more", "Load a spreadsheet")
+    expect(alert.first).to_contain_text("mine.xlsx is still loaded")
+    expect(alert.first).to_contain_text("nor is it a workbook")
     visitor.tick("under.norway", "main")
     unwanted = "cap deep_cap trial weight_norm rebated_tax wintering_tax no_calf_premium"
     for policy in (*unwanted.split(), "no_compensation"):
@@ -267,6 +272,7 @@ def test_a_workbook_becomes_a_brief_and_a_run_that_nobody_else_sees(visit):
     expect(visitor.box("economy.meat_price", "main")).to_have_value("80.5")
     visitor.page.reload()
     expect(visitor.box("economy.meat_price", "main")).to_have_value("80.5")
+    expect(visitor.page.get_by_text("Restoring your work").locator("visible=true")).to_have_count(0)
     visitor.press("Write the brief")
     expect(visitor.button("Save the brief")).to_be_visible()
     assert_tidy(visitor)
@@ -286,6 +292,13 @@ def test_a_workbook_becomes_a_brief_and_a_run_that_nobody_else_sees(visit):
     expect(other.finding).to_contain_text("per 10 km²")
     visitor.sees("2024 (year 0 of 20)")
     expect(other.field("scenario")).not_to_contain_text("bold")
+
+
+def test_a_reload_keeps_the_year_of_a_scenario_that_she_has_not_edited(visit):
+    visitor = visit()
+    visitor.step(1, 2)
+    visitor.page.reload()
+    visitor.in_year(2)
 
 
 def test_a_refused_value_or_file_is_explained_and_the_run_stays_and_text_stays_text(visit):

@@ -5,11 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import herders
 from herders.analysis.break_even import BreakEven, break_even
+from herders.analysis.plots.comparison import colour
 from herders.experiments.cli.output import print_table
 from herders.experiments.jobs.brief import land_findings
+from herders.experiments.jobs.brief.district import mixed_prices
 from herders.experiments.jobs.brief.facts import Effect, Facts, Option, Settling, Story
 from herders.experiments.jobs.brief.land_findings import Cost, LandFacts
+from herders.experiments.jobs.brief.menu import offered
 from herders.experiments.jobs.brief.page import cell, options_table, payers_table, say
 
 
@@ -169,3 +173,14 @@ def test_a_break_even_of_another_option_does_not_pass_for_the_leaders():
     for own, told in ((GAMBLE, True), (SAFE, False)):
         words = say.settle(facts(GAMBLE, SAFE, settling=Settling(4e6, own, found)))
         assert words.startswith("For option B, neither") == told
+
+
+def test_the_longest_menu_has_a_colour_for_each_option():
+    in_force = herders.load_scenario("norway_cap", {"policy.head_tax.per_animal": -172}).policy
+    options = range(len(offered(in_force)) + 1)
+    assert len({colour(point) for point in options}) == len(options)
+
+
+def test_aid_is_not_called_a_tax_among_the_prices():
+    told = mixed_prices(herders.load_scenario("finland"), [])
+    assert "the aid for each reindeer is at its 2018 rate" in told

@@ -199,3 +199,9 @@ def test_a_variant_is_described_by_what_was_stated_and_only_that():
     assert found.descriptions["shrinking"].endswith("left after the hunt (lynx): 0.2")
     assert "Changes: policy.herd_cap.animals = 5000.0. All else" in found.html()
     assert any("A cap in density reads none" in text for text in found.warnings)
+
+
+def test_a_state_that_earns_more_a_year_than_the_optimum_is_explained():
+    taxed = herders.equilibrium("commons", {"policy.head_tax.per_animal": 292})
+    assert "best over time" in taxed.html()
+    assert "best over time" not in herders.equilibrium("commons").html()

@@ -41,9 +41,10 @@ _SUMMARIES = scenarios()
 _AREA_MAY_BE_ASSUMED = "If the district's table gave no area, this rests on an assumed one."
 
 
-def remarks(scenario: Scenario) -> Callable[[Description], str]:
-    """What to say under a setting's control in this scenario."""
+def remarks(scenario: Scenario, *, as_change: bool = False) -> Callable[[Description], str]:
+    """What to say under a setting's control. Herders are not accustomed to a change."""
     values, real = scenario.table(), is_real(scenario)
+    varied = ["accustomed"] if as_change else []
 
     def remark(setting: Description) -> str:
         said = [_AREA_MAY_BE_ASSUMED] if real and "km²" in setting.unit else []
@@ -53,7 +54,7 @@ def remarks(scenario: Scenario) -> Callable[[Description], str]:
         elif setting.path[-1] != TIMES and (key := doubted_key(scenario, setting.key)):
             drawn = doubt.in_words(scenario.uncertain[key])
             said.append(f"In doubt: runs draw it from {drawn}. Setting it ends that.")
-        elif reason := cannot_matter(values, setting.key):
+        elif reason := cannot_matter(values, setting.key, varied):
             said.append(f"This cannot affect the herds. {reason.partition(' Set ')[0]}")
         return " ".join(said)
 
@@ -91,7 +92,7 @@ def Setting(setting: Description, change: Change, note: str = "", *, follows: bo
 def layer_controls(shown: list[Description], laid: Scenario, change: Change) -> None:
     """The controls of `interventions.settings_in`, under headings if they are of several tables."""
     tables = [*map(interventions.table_of, shown)]
-    remark_on, said = remarks(laid), set()
+    remark_on, said = remarks(laid, as_change=True), set()
     for index, (setting, table) in enumerate(zip(shown, tables, strict=True)):
         if len(set(tables)) > 1 and table not in tables[:index]:
             Tag("h2", words.title(table[-1]))

@@ -59,6 +59,11 @@ def under(choices: Choices) -> list[str]:
     return rules
 
 
+def for_another_place(choices: Choices) -> Choices:
+    """Without the cap that was the last place's own."""
+    return {key: value for key, value in choices.items() if key not in RULES}
+
+
 def options(choices: Choices) -> dict[str, str]:
     offered = menu.offered(lived_under(Scenario(), under(choices)).policy)
     if choices.get("subject") == REGION:

@@ -1,4 +1,4 @@
-"""The My district tab: from a spreadsheet to a brief, in four steps."""
+"""The My district tab: from a spreadsheet to a brief, step by step."""
 
 import json
 from collections.abc import Callable
@@ -69,7 +69,7 @@ def MyDistrict(visit: Visit, shown: bool) -> None:
         if not shown:
             return
         with Tag("div", classes="steps").key("steps"):
-            _File(file, sheet).key("file")
+            _File(file, sheet, choices).key("file")
             if sheet:
                 _Columns(file, sheet).key(str(id(sheet.data)))
             if sheet and asked:
@@ -86,9 +86,16 @@ def MyDistrict(visit: Visit, shown: bool) -> None:
 
 
 @solara.component
-def _File(file: solara.Reactive[Spreadsheet | None], shown: Spreadsheet | None) -> None:
+def _File(
+    file: solara.Reactive[Spreadsheet | None],
+    shown: Spreadsheet | None,
+    choices: solara.Reactive[Choices],
+) -> None:
     def upload(name: str, data: bytes) -> None:
-        file.value = Spreadsheet.upload(name, data)
+        new = Spreadsheet.upload(name, data)
+        if not new.headings and shown and shown.table:
+            raise InputError(f"{new.problem}. {shown.name} is still loaded.")
+        file.value, choices.value = new, request.for_another_place(choices.value)
 
     most, kinds = limits.MAX_SPREADSHEET, ",".join(SUFFIXES)
     with Tag("section", classes="variant", aria_label="Your spreadsheet"):
@@ -155,7 +162,9 @@ def _Question(
     chosen = choices.value
 
     def choose(key: str, value: Any) -> None:
-        choices.value = {**choices.value, key: value}
+        own = choices.value
+        moves = key == "which" or (key == "subject" and request.REGION in (value, own[key]))
+        choices.value = {**(request.for_another_place(own) if moves else own), key: value}
 
     def type_in(key: str, least: float, most: float, text: str) -> None:
         if (value := read_number(str(text))) is not None and not least <= value <= most:
@@ -176,18 +185,19 @@ def _Question(
         Choice(label, options, value, partial(choose, key), key=key).key(key)
 
     with Tag("div"):
-        with Tag("section", classes="variant", aria_label="What is known"):
-            Tag("h2", f"3. {words.RULES}")
-            national = {f"under.{name}": text for name, text in request.national_rules().items()}
-            ticks(national, ticked=False)
-            boxes(request.RULES | request.PRICES)
-        with Tag("section", classes="variant", aria_label="The question"):
-            Tag("h2", "4. Your question")
+        with Tag("section", classes="variant", aria_label="The place, and what is known of it"):
+            Tag("h2", "3. Your question")
             listed("subject", "A brief on", request.SUBJECTS, chosen["subject"])
             if district is None:
                 Tag("p", _REGION, classes="note").key("region")
             elif districts != [ONE_SERIES]:
                 listed("which", "District", {n: words.shorten(n, 40) for n in districts}, district)
+            Tag("h2", words.RULES).key("rules")
+            national = {f"under.{name}": text for name, text in request.national_rules().items()}
+            ticks(national, ticked=False)
+            boxes(request.RULES | request.PRICES)
+        with Tag("section", classes="variant", aria_label="What to try"):
+            Tag("h2", "4. What to try")
             if chosen["subject"] == request.LAND:
                 boxes(request.LOSSES)
             else:

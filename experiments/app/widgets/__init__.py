@@ -43,7 +43,7 @@ def KeepPlace(page: str) -> None:
 
 
 @solara.component_vue("kept.html")
-def _Kept(name: str, values: dict, year: int, event_restore: Callable) -> None:
+def _Kept(name: str, values: dict, year: int, restored: bool, event_restore: Callable) -> None:
     """The `year` is apart, as it changes often and the `values` may be large."""
 
 
@@ -108,9 +108,20 @@ def use_attempt() -> tuple[str, Callable[[Callable[[], Any]], str]]:
 def Kept(name: str, values: dict[str, str], restore: Callable[[dict], None], year: int = 0) -> None:
     """Has the browser keep `values` and the `year`, and gives them to `restore` after a reload."""
     problem, attempt = use_attempt()
+    restored, set_restored = solara.use_state(False)
+
+    def on_reload(kept: dict) -> None:
+        attempt(lambda: restore(kept))
+        set_restored(True)
+
     with Tag("div"):
-        on_reload = lambda kept: attempt(lambda: restore(kept))  # noqa: E731
-        _Kept(name=f"herders {name}", values=values, year=year, event_restore=on_reload)
+        _Kept(
+            name=f"herders {name}",
+            values=values,
+            year=year,
+            restored=restored,
+            event_restore=on_reload,
+        )
         Problem(problem and f"Your earlier work could not be restored: {problem}")
 
 

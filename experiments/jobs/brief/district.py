@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from herders.abm.parameters.economy import Economy
+from herders.abm.policies.base import called
 from herders.abm.scenario.scenario import Scenario
 from herders.analysis.calibration.example import EXAMPLE_TABLE
 from herders.analysis.tables.table import FieldTable, read_field_table
@@ -78,7 +79,7 @@ def mixed_prices(base: Scenario, options: Iterable[Scenario]) -> str:
         years = type(own).traits.rates_of
         stated = (value for _, value in flatten(own.table()) if isinstance(value, float))
         newer += [
-            f"the {name.replace('_', ' ')} is at its {years[x]} rate" for x in stated if x in years
+            f"the {called(name, own)} is at its {years[x]} rate" for x in stated if x in years
         ]
     if not (any(old.values()) and newer):
         return ""

@@ -198,7 +198,7 @@ def _in_some(districts: list[str], phrase: str, base: Scenario, own: Scenario) -
     phases = (*base.timeline().values(), *own.timeline().values())
     caps = (p for phase in phases for p in phase.policy.values() if cap_in_animals(p) is not None)
     part = "their part" if districts[1:] else "its part"
-    for cap in dict.fromkeys(type(policy).in_words(policy) for policy in caps):
+    for cap in dict.fromkeys(filter(None, (type(policy).in_words(policy) for policy in caps))):
         phrase = phrase.replace(cap, f"{part} of the region's {cap.removeprefix('a ')}")
     return f"{phrase}, in {listing(districts)}"
 
