@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from herders.analysis.metrics import METRICS
+from herders.analysis.metrics import DIED_OUT, METRICS
 from herders.experiments.batches import no_effect
 from herders.experiments.batches.failures import replay_command
 from herders.experiments.batches.plan import TOTALS
@@ -108,6 +108,17 @@ class Simulated(Findings):
         """A sentence for each of the varied `keys` that left the herds as they were."""
         idle = no_effect.idle_keys(self.herds_by_point(keys, prefix), list(keys), self.settings)
         return [no_effect.why_idle(self.settings, key, keys) for key in idle]
+
+    def predators_lost(self) -> list[str]:
+        """A sentence, if at any point a species that breeds dies out."""
+        if DIED_OUT not in self.metric_names:
+            return []
+        lost = point_means(self.folder, [DIED_OUT])[DIED_OUT] > 0
+        text = (
+            f"At {lost.sum():,} of the {len(lost):,} points, predators that breed die out in some "
+            "runs. No figure here counts their worth."
+        )
+        return [text] if lost.any() else []
 
     @cached_property
     def runs(self) -> pd.DataFrame:

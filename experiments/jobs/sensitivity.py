@@ -14,7 +14,7 @@ from herders.experiments.batches.axes import MAX_POINTS, read_axes
 from herders.experiments.batches.cautions import load_for_study, own_yardsticks
 from herders.experiments.batches.designs import Sample
 from herders.experiments.batches.pool import Pool
-from herders.experiments.batches.results import PREMISE, Simulated, point_means
+from herders.experiments.batches.results import Simulated, point_means, premise
 from herders.experiments.batches.runner import running
 from herders.experiments.jobs import states
 from herders.experiments.progress import Progress, silent
@@ -63,7 +63,7 @@ class Sensitivity(Simulated):
     def warnings(self) -> list[str]:
         """The keys that left the herds as they were."""
         keys = self.folder.asked["order"]
-        return [*self.idle_keys(keys), *own_yardsticks(keys)]
+        return [*self.idle_keys(keys), *self.predators_lost(), *own_yardsticks(keys)]
 
     def to_json(self) -> dict[str, Any]:
         found = {"metric": self.metric, "indices": self.indices, "warnings": self.warnings}
@@ -102,7 +102,7 @@ class Sensitivity(Simulated):
             *(Text(text, warning=True) for text in self.warnings),
             table,
             chart,
-            PREMISE,
+            premise(self.units),
         ]
         return Page(title, finding if top["total"] else nothing, blocks)
 

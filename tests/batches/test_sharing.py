@@ -89,6 +89,35 @@ def test_killed_at_random_moments_and_resumed(cli, tmp_path, sweep, assert_as_wi
     assert_as_with_one_worker()
 
 
+RATCHET = """
+import herders
+
+class Ratchet(herders.Policy, name="ratchet"):
+    def review(self, survey):
+        survey.memory["tax"] = survey.memory.get("tax", 0) + 50 * (survey.calf_weight < 18)
+
+    def terms(self, situation):
+        return herders.Terms(per_animal=-situation.memory.get("tax", 0))
+"""
+
+
+def test_a_policy_with_memory_is_the_same_on_two_workers_killed_and_resumed(cli, tmp_path, sweep):
+    (tmp_path / "ratchet.py").write_text(RATCHET)
+    remembering = ["--plugin", tmp_path / "ratchet.py", "--set", "policy.ratchet={}"]
+    remembering += ["--set", "monitoring.weight_error=2", "--set", "replicates=60"]
+    process = cli.start(*sweep, *remembering, "--workers", 2)
+    wait_for_parts(process, tmp_path, 2)
+    children = psutil.Process(process.pid).children(recursive=True)
+    process.kill()
+    process.communicate()
+    wait_until(lambda: all_ended(children))
+    assert cli.json(*sweep, *remembering, "--workers", 2)["resumed"] > 0
+    cli.json(*sweep, *remembering, "--workers", 1, "--out", tmp_path / "alone")
+    resumed, alone = (herders.open_results(tmp_path / name).runs for name in ("out", "alone"))
+    pd.testing.assert_frame_equal(resumed, alone, check_exact=True)
+    assert (alone["transfers"] < 0).any()
+
+
 @pytest.mark.parametrize("workers", [1, 2])
 def test_ctrl_c_leaves_no_process_and_says_how_to_resume(cli, tmp_path, sweep, workers):
     def as_in_a_terminal():

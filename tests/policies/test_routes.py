@@ -129,6 +129,8 @@ def test_a_real_place_is_told_in_animals_nok_and_calendar_years():
         assert "10 km²" not in found.page().finding and "Finnmark" not in found.html()
         labels = [axes.get_ylabel() + axes.get_xlabel() for axes in found.plot().axes]
         assert not any("km²" in label for label in labels)
+    swept = herders.plan_sweep("district", {"predators.pressure": [0.5, 1]}, SMALL).run()
+    assert "Finnmark" not in swept.html()
 
 
 @pytest.mark.slow
@@ -180,6 +182,8 @@ def test_lynx_that_die_out_are_in_the_finding_by_every_route():
     vary = {"monitoring.predator_bias": (3, 4)}
     tuned = herders.tune("finnmark", vary, HUNTED, maximize="profit", generations=1)
     assert "die out in 100% of the runs" in tuned.page().finding
+    swept = herders.plan_sweep("finnmark", {"monitoring.predator_bias": [0, 3]}, HUNTED).run()
+    assert any("At 1 of the 2 points, predators that breed die" in x for x in swept.warnings)
 
 
 def test_a_level_is_not_said_to_hold_for_lynx_that_breed():

@@ -13,7 +13,7 @@ from herders.analysis.plots.sweeps import level_name
 from herders.experiments.batches import no_effect
 from herders.experiments.batches.axes import VARIANT
 from herders.experiments.batches.cautions import own_yardsticks
-from herders.experiments.batches.results import PREMISE, Simulated
+from herders.experiments.batches.results import Simulated, premise
 from herders.experiments.reports.page import Block, Chart, Page, Table, Text
 from herders.experiments.store import parts
 from herders.experiments.store.folder import ResultsFolder
@@ -102,6 +102,7 @@ class Sweep(Simulated):
         varied = [*(key for layer in self._variants.values() for key in layer), *keys]
         idle = [key for key in no_effect.idle_keys(points, varied, self.settings) if key != VARIANT]
         told = [no_effect.why_idle(self.settings, key, varied) for key in idle]
+        told += self.predators_lost()
         return [*told, *own_yardsticks(varied), *self._twins(points, keys), *self.summary.gaps()]
 
     @property
@@ -134,7 +135,7 @@ class Sweep(Simulated):
         cautions = [*self.failure_blocks(), *(Text(text, warning=True) for text in self.warnings)]
         blocks = [*cautions, *question, *_charts(summary), _table(summary, table)]
         title = summary.view["title"] or f"Sweep of {self.name}"
-        return Page(title, _finding(summary, table), [*blocks, PREMISE])
+        return Page(title, _finding(summary, table), [*blocks, premise(self.units)])
 
 
 def _place(table: pd.DataFrame, levels: object) -> str:
