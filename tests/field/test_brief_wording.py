@@ -7,10 +7,11 @@ import pytest
 
 import herders
 from herders.analysis.break_even import BreakEven, break_even
+from herders.analysis.calibration.example import EXAMPLE_TABLE
 from herders.analysis.plots.comparison import colour
 from herders.experiments.cli.output import print_table
 from herders.experiments.jobs.brief import land_findings
-from herders.experiments.jobs.brief.district import mixed_prices
+from herders.experiments.jobs.brief.district import is_made_up, mixed_prices
 from herders.experiments.jobs.brief.facts import Effect, Facts, Option, Settling, Story
 from herders.experiments.jobs.brief.land_findings import Cost, LandFacts
 from herders.experiments.jobs.brief.menu import offered
@@ -184,3 +185,9 @@ def test_the_longest_menu_has_a_colour_for_each_option():
 def test_aid_is_not_called_a_tax_among_the_prices():
     told = mixed_prices(herders.load_scenario("finland"), [])
     assert "the aid for each reindeer is at its 2018 rate" in told
+
+
+def test_only_the_examples_own_counts_are_called_made_up():
+    example = herders.read_field_table(EXAMPLE_TABLE)
+    some, others = example.data.tail(9), example.data.assign(year=example.data["year"] + 1)
+    assert [is_made_up(replace(example, data=own)) for own in (some, others)] == [True, False]

@@ -5,11 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from herders.abm.parameters.economy import Economy
 from herders.abm.policies.base import called
 from herders.abm.scenario.scenario import Scenario
 from herders.analysis.calibration.example import EXAMPLE_TABLE
-from herders.analysis.tables.table import FieldTable, read_field_table
+from herders.analysis.tables.table import FieldTable
 from herders.analysis.tables.typos import is_typo_warning, typos_in_words
 from herders.experiments.jobs.calibrate.district import CalibratedDistrict
 from herders.experiments.reports.wording import in_districts
@@ -39,7 +41,7 @@ def account(
         "notes": found.notes,
         "out_of_depth": found.out_of_depth,
         "mixed_prices": mixed_prices(found.scenario, options),
-        "made_up": _is_made_up(table),
+        "made_up": is_made_up(table),
         "titled": [],
         "other_districts": table.data.district.nunique() - 1,
     }
@@ -97,10 +99,8 @@ def _cautions(table: FieldTable, found: CalibratedDistrict) -> Iterator[str]:
         yield f"The count for {year} is 0. It was passed over: is there still a herd?"
 
 
-def _is_made_up(table: FieldTable) -> bool:
+def is_made_up(table: FieldTable) -> bool:
     """Whether all its counts are the example's."""
-    ours, example = (
-        {*own.data[["district", "year", "count"]].dropna().itertuples(index=False)}
-        for own in (table, read_field_table(EXAMPLE_TABLE))
-    )
+    counts = table.data[["district", "year", "count"]], pd.read_csv(EXAMPLE_TABLE, skiprows=1)
+    ours, example = ({*own.iloc[:, :3].dropna().itertuples(False, None)} for own in counts)
     return ours <= example

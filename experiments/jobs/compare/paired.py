@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from herders.abm.scenario.scenario import Scenario
 from herders.analysis.differences import (
@@ -103,9 +104,10 @@ class Paired(Simulated):
         tables = {name: self.runs_of[name][self.metric_names] for name in (BASE, *self.names)}
         return pd.DataFrame({name: own.mean() for name, own in tables.items()}).T
 
-    def summary(self, paired: pd.Series) -> Summary:
+    def summary(self, paired: ArrayLike) -> Summary:
         exact = not self.settings["stochastic"] and not self.uncertain
-        return summary(paired.dropna(), exact=exact)
+        known = np.asarray(paired, dtype=float)
+        return summary(known[~np.isnan(known)], exact=exact)
 
     def gain(self, name: str, metric: str, over: str = BASE) -> pd.Series:
         """By replicate, for those that both have."""
@@ -123,11 +125,12 @@ class Paired(Simulated):
         )
         gap = optimum - self.means.loc[BASE, "profit"]
         gap = gap if gap > 0.01 * abs(optimum) else np.nan
-        return {
-            name: {metric: self.summary(self.gain(name, metric)) for metric in self.metric_names}
-            | {"gap_closed": self.summary(self.gain(name, "profit") / gap)}
-            for name in self.names
-        }
+        base, found = self.runs_of[BASE][self.metric_names], {}
+        for name in self.names:
+            gains = self.runs_of[name][self.metric_names] - base
+            gains["gap_closed"] = gains["profit"] / gap
+            found[name] = dict(zip(gains, map(self.summary, gains.to_numpy().T), strict=True))
+        return found
 
     @cached_property
     def district_runs(self) -> pd.DataFrame:
