@@ -125,7 +125,7 @@ def _below_goal(record: Record) -> Array:
 
 
 def _died_out(record: Record) -> Array:
-    years, gone = record.years, record.years["density"][-1] < 0
+    years, gone = record.years, np.zeros_like(record.years["density"][-1], bool)
     for species in (name for name in SPECIES if f"{name}_shot" in years):
         breeds = ~np.isnan(years[f"{species}_shot"][-1])
         gone = gone | (breeds & (years[species][-1] < _GONE * years[species].max(axis=0)))

@@ -13,7 +13,7 @@ import numpy as np
 from herders.abm.money.terminal_value import TerminalValue
 from herders.abm.nature.predation import managed_level
 from herders.abm.parameters.measures import long_run_years
-from herders.abm.parameters.nature import SPECIES
+from herders.abm.parameters.nature import SPECIES, Predators
 from herders.abm.policies.base import called
 from herders.abm.scenario.loading import Changes, ScenarioLike, load_scenario
 from herders.abm.scenario.region import AREA_IS_NO_LOSS
@@ -155,14 +155,17 @@ def whole_ranges(scenario: Scenario) -> list[str]:
     return [*dict.fromkeys(found)]
 
 
-def regrowing(base: Scenario, variant: Scenario) -> Iterator[str]:
-    """What to say, after the subject, of a new level for a species that breeds."""
-    pairs = pasture_pairs(base, variant).values()
-    phases = [
+def predator_pairs(base: Scenario, variant: Scenario) -> list[tuple[Predators, Predators]]:
+    """The base's predators and the variant's, on each pasture and in each phase of the variant."""
+    return [
         (settings_in(before.timeline(), year).predators, phase.predators)
-        for before, after in pairs
+        for before, after in pasture_pairs(base, variant).values()
         for year, phase in after.timeline().items()
     ]
+
+
+def regrowing(phases: Sequence[tuple[Predators, Predators]]) -> Iterator[str]:
+    """What to say, after the subject, of a new level for a species that breeds."""
     for species in SPECIES:
         if any(
             getattr(own, species).population

@@ -1,6 +1,5 @@
 """The `monitoring` experiment: what a rule loses to poor counts and weights, and to late ones."""
 
-import math
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -66,7 +65,7 @@ class MonitoringStudy(Comparison):
                 "below_goal": float(self.means.loc[hunt, "below_goal"]),
                 "swing": float(groups.std().mean()),
                 "lowest": float(groups.min().mean()),
-                "died_out": float(self.means.loc[hunt].get(DIED_OUT, math.nan)),
+                "died_out": float(self.means.loc[hunt, DIED_OUT]),
             }
         return found
 
@@ -97,7 +96,7 @@ class MonitoringStudy(Comparison):
                 _share(own["gain_lost"]) if direction(own["gain"]) else "–",
                 f"{own['below_goal']:.0%}",
                 *(f"{own[key]:.1f}" for key in ("swing", "lowest")),
-                "–" if math.isnan(own["died_out"]) else f"{own['died_out']:.0%}",
+                f"{own['died_out']:.0%}",
             ]
             for hunt, own in self.lynx.items()
         ]

@@ -5,13 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from herders.abm.parameters.economy import Economy
 from herders.abm.policies.base import called
 from herders.abm.scenario.scenario import Scenario
 from herders.analysis.calibration.example import EXAMPLE_TABLE
-from herders.analysis.tables.table import FieldTable
+from herders.analysis.tables.table import FieldTable, read_field_table
 from herders.analysis.tables.typos import is_typo_warning, typos_in_words
 from herders.experiments.jobs.calibrate.district import CalibratedDistrict
 from herders.experiments.reports.wording import in_districts
@@ -101,6 +99,8 @@ def _cautions(table: FieldTable, found: CalibratedDistrict) -> Iterator[str]:
 
 def is_made_up(table: FieldTable) -> bool:
     """Whether all its counts are the example's."""
-    counts = table.data[["district", "year", "count"]], pd.read_csv(EXAMPLE_TABLE, skiprows=1)
-    ours, example = ({*own.iloc[:, :3].dropna().itertuples(False, None)} for own in counts)
+    ours, example = (
+        {*own.data[["district", "year", "count"]].dropna().itertuples(index=False)}
+        for own in (table, read_field_table(EXAMPLE_TABLE))
+    )
     return ours <= example

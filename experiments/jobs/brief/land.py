@@ -154,7 +154,6 @@ def _restoring_cap(pasture: Scenario, lost: Scenario, loss: Loss) -> float | Non
 
 def _mean_years(points: list[Scenario], years: int) -> dict[str, Array]:
     """The yearly columns by (year, point), as means over the first futures."""
-    points = [own if own.years >= years else own.changed({"years": years}) for own in points]
     model = PastureModel(worlds_of(points, range(min(points[0].replicates, _SEARCH_FUTURES))))
     for _ in range(years):
         model.step()

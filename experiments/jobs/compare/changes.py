@@ -11,7 +11,7 @@ from herders.abm.arrays.classes import CLASSES
 from herders.abm.parameters.nature import SPECIES
 from herders.abm.policies import POLICIES
 from herders.abm.policies.base import Policy, called, cap_in_animals
-from herders.abm.scenario.scenario import REGIONAL, Scenario, settings_in
+from herders.abm.scenario.scenario import REGIONAL, Scenario
 from herders.abm.scenario.stacking import value_at
 from herders.analysis.calibration.doubts import in_words
 from herders.analysis.calibration.priors import RANGES
@@ -22,6 +22,7 @@ from herders.experiments.batches.cautions import (
     pasture_pairs,
     pinned,
     pinning,
+    predator_pairs,
     regrowing,
     turns,
     whole_ranges,
@@ -73,6 +74,7 @@ class About:
             (p.most_animals(own.area_km2 / 10) for p in _new_policies(base, own).values()),
             default=math.inf,
         )
+        predators, shared = predator_pairs(base, own), whole_ranges(base)
         description = _in_words(base, own)
         if name in base.policy and not changes:
             description = f"{policy_in_words(name, base)}, which is in force already"
@@ -88,13 +90,9 @@ class About:
             most if math.isfinite(most) else None,
             [*dict.fromkeys(own.leaves_out for own in traits.values() if own.leaves_out)],
             any(own.on_predators for own in traits.values())
-            or any(
-                phase.predators != settings_in(before.timeline(), year).predators
-                for before, after in pairs
-                for year, phase in after.timeline().items()
-            ),
+            or any(before != after for before, after in predators),
             {column: means for own in traits.values() for column, means in own.outcomes.items()},
-            [*(t for t in whole_ranges(own) if t not in whole_ranges(base)), *regrowing(base, own)],
+            [*(text for text in whole_ranges(own) if text not in shared), *regrowing(predators)],
         )
 
 
